@@ -1,0 +1,53 @@
+"""The decorators that turn a function into a cached Numba kernel, and the array types that kernels take."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from app.cache import cache_dir
+
+Ints: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.float64]
+Records: TypeAlias = Any
+"""A structured array. Inside a kernel its rows have one attribute a field, which mypy cannot see."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a hot function that allocates nothing.
+
+    Reference counting is off: counting each array of a named tuple on every call between kernels
+    costs more than most kernels' own work.
+    """
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that creates arrays."""
+    return _compile(function, _nrt=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_compiled_dir())
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+@cache
+def _compiled_dir() -> Path:
+    # Numba misses a change to a kernel that another file calls, so any change gets a new folder.
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"kernel\ndef " in source:
+            digest.update(source)
+    return cache_dir() / "kernels" / digest.hexdigest()[:16]

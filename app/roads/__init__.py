@@ -1,0 +1,1 @@
+"""Road networks: reading, snapping, travel times and paths."""

@@ -1,0 +1,24 @@
+"""Builds the landmark potentials behind `travel.lower_bound` (Goldberg and Harrelson, 2005).
+
+Straight-line distance over top speed is a poor bound where one fast road sets that speed. Times to and from
+a few landmarks at the network's edges follow the streets, their speeds and their directions.
+"""
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from app.kernels import Ints
+from app.roads.graph import RoadGraph
+from app.roads.travel import LANDMARK_COLUMNS
+
+
+def build_potentials(graph: RoadGraph) -> Ints:
+    matrix = graph.matrix()
+    columns = []
+    remoteness = dijkstra(matrix, indices=0)
+    for picked in range(LANDMARK_COLUMNS // 2):
+        landmark = int(remoteness.argmax())
+        outward, inward = dijkstra(matrix, indices=landmark), dijkstra(matrix.T, indices=landmark)
+        columns += [outward, -inward]
+        remoteness = np.minimum(remoteness, outward + inward) if picked else outward + inward
+    return np.ascontiguousarray(np.column_stack(columns), dtype=np.int32)

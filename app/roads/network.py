@@ -1,0 +1,83 @@
+"""A prepared road network: the one interface to snapping, travel times and paths."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from app.kernels import Floats, Ints
+from app.roads import travel
+from app.roads.graph import RoadGraph
+from app.roads.snapping import Snapper
+
+
+class Network:
+    """Nodes are numbered from 0; `graph.ids` gives the names that they had in the source file."""
+
+    def __init__(self, graph: RoadGraph, index: dict[str, Ints]) -> None:
+        self.graph = graph
+        self.snapper = Snapper(graph)
+        pins = np.full((travel.PIN_ROWS, len(self)), travel.FAR, np.int32)
+        self.roads = travel.Roads(**{name: _read_only(array) for name, array in index.items()}, pins=pins)
+        self._path = np.empty((2 * len(self), 2), np.int32)
+
+    def __len__(self) -> int:
+        return len(self.graph.ids)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two networks exactly when node numbers and travel times mean the same in both."""
+        digest = hashlib.sha256(np.rint(self.graph.points * 1e7).astype("<i8").tobytes())
+        for column in (self.graph.sources, self.graph.targets, self.graph.seconds):
+            digest.update(column.astype("<i8").tobytes())
+        return digest.hexdigest()[:24]
+
+    def seconds(self, source: int, target: int) -> int:
+        return travel.travel_seconds(self.roads, source, target)
+
+    def seconds_between(self, sources: ArrayLike, targets: ArrayLike) -> Ints:
+        """The travel time from each source to the target in the same place."""
+        sources, targets = np.array(sources, np.int64), np.array(targets, np.int64)
+        seconds = np.empty(len(sources), np.int64)
+        travel.fill_travel_seconds(self.roads, sources, targets, seconds)
+        return seconds
+
+    def path(self, source: int, target: int) -> Ints:
+        """A shortest path as rows of (node, seconds since the source), both ends included."""
+        return self._path[: travel.trace_path(self.roads, source, target, self._path)].copy()
+
+    def line(self, waypoints: Sequence[int]) -> Floats:
+        """Rows of (latitude, longitude) along shortest paths through `waypoints`, bends included."""
+        legs = [self.path(source, target)[1:, 0] for source, target in pairwise(waypoints)]
+        return self.shape(np.concatenate([np.array(waypoints[:1], np.int32), *legs]))
+
+    def shape(self, nodes: Ints) -> Floats:
+        """Rows of (latitude, longitude) along consecutive nodes of a path, bends included."""
+        graph = self.graph
+        points: Floats = graph.points[nodes]
+        if not len(graph.bends):
+            return points
+        edges = np.searchsorted(self._edge_keys, nodes[:-1].astype(np.int64) * len(self) + nodes[1:])
+        counts = graph.bend_counts[edges]
+        bends = np.repeat(self._bend_starts[edges] - (np.cumsum(counts) - counts), counts) + np.arange(
+            counts.sum()
+        )
+        return np.insert(points, np.repeat(np.arange(1, len(nodes)), counts), graph.bends[bends], axis=0)
+
+    @cached_property
+    def _edge_keys(self) -> Ints:
+        return self.graph.sources.astype(np.int64) * len(self) + self.graph.targets
+
+    @cached_property
+    def _bend_starts(self) -> Ints:
+        return np.cumsum(self.graph.bend_counts) - self.graph.bend_counts
+
+
+def _read_only(array: Ints) -> Ints:
+    """One array type whether mapped from disk or just built, so that kernels compile once."""
+    view = np.asarray(array).view()
+    view.flags.writeable = False
+    return view

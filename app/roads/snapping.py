@@ -1,0 +1,94 @@
+"""From coordinates to the network: the nearest node for a rider, the street ahead for a moving vehicle."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
+
+from app.kernels import Floats, Ints
+from app.roads.graph import RoadGraph
+
+EARTH_METRES = 6_371_000.0
+SAMPLE_METRES = 40.0
+NEARBY_SAMPLES = 12
+SAME_STREET_METRES = 3.0
+AT_NODE_METRES = 1.0
+
+
+class Heading(NamedTuple):
+    """A way that a vehicle may be going: the next node, and how long until it is there."""
+
+    node: int
+    seconds: int
+
+
+def on_sphere(points: ArrayLike) -> Floats:
+    """Rows of latitude and longitude as metres from the Earth's centre."""
+    lat, lon = np.radians(np.asarray(points, np.float64).reshape(-1, 2)).T
+    return EARTH_METRES * np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
+
+
+class Snapper:
+    def __init__(self, graph: RoadGraph) -> None:
+        self._graph = graph
+        self._nodes = cKDTree(on_sphere(graph.points))
+
+    def nearest(self, points: ArrayLike) -> tuple[Ints, Floats]:
+        """The nearest node to each (latitude, longitude), and its distance in metres."""
+        metres, nodes = self._nodes.query(on_sphere(points))
+        return nodes, metres
+
+    def headings(self, points: ArrayLike) -> list[tuple[Heading, ...]]:
+        """For each point, where a vehicle there can next turn: one heading for each way along its street."""
+        streets, at = self._streets, on_sphere(points)
+        _, samples = streets.samples.query(at, k=range(1, min(NEARBY_SAMPLES, streets.samples.n) + 1))
+        pieces = streets.sampled_piece[samples]
+        span, offset = streets.spans[pieces], at[:, None] - streets.origins[pieces]
+        along = np.clip((offset * span).sum(-1) / np.maximum((span * span).sum(-1), 1e-9), 0, 1)
+        metres = np.linalg.norm(offset - along[..., None] * span, axis=-1)
+        on_street = metres <= metres.min(axis=1, keepdims=True) + SAME_STREET_METRES
+        ahead = np.rint(streets.seconds_ahead[pieces] - along * streets.seconds[pieces]).astype(int)
+        node_metres, nodes = self._nodes.query(at)
+        rows = zip(streets.targets[pieces].tolist(), ahead.tolist(), on_street.tolist(), strict=True)
+        return [
+            (Heading(node, 0),)
+            if distance <= AT_NODE_METRES
+            else tuple(
+                {Heading(target, seconds): None for target, seconds, near in zip(*row, strict=True) if near}
+            )
+            for node, distance, row in zip(nodes.tolist(), node_metres.tolist(), rows, strict=True)
+        ]
+
+    @cached_property
+    def _streets(self) -> "_Streets":
+        return _Streets(self._graph)
+
+
+class _Streets:
+    """Every edge cut into straight pieces at its bends, with a KD-tree of points spread along them."""
+
+    def __init__(self, graph: RoadGraph) -> None:
+        counts = graph.bend_counts + 1
+        edge = np.repeat(np.arange(len(counts)), counts)
+        last = np.cumsum(counts) - 1
+        self.origins = on_sphere(
+            np.insert(
+                graph.bends, last + 1 - counts - np.arange(len(counts)), graph.points[graph.sources], axis=0
+            )
+        )
+        ends = np.roll(self.origins, -1, axis=0)
+        ends[last] = on_sphere(graph.points[graph.targets])
+        self.spans = ends - self.origins
+        self.targets = graph.targets[edge]
+
+        metres = np.maximum(np.linalg.norm(self.spans, axis=1), 1e-3)
+        self.seconds = metres * (graph.seconds / np.bincount(edge, metres))[edge]
+        elapsed = np.cumsum(self.seconds)
+        self.seconds_ahead = elapsed[last][edge] - elapsed + self.seconds
+
+        steps = np.ceil(metres / SAMPLE_METRES).astype(int)
+        self.sampled_piece = piece = np.repeat(np.arange(len(steps)), steps)
+        share = (np.arange(len(piece)) - (np.cumsum(steps) - steps)[piece] + 0.5) / steps[piece]
+        self.samples = cKDTree(self.origins[piece] + share[:, None] * self.spans[piece])

@@ -1,0 +1,147 @@
+"""Exact travel times and paths from hub labels, callable inside kernels.
+
+Each node has two labels: hubs that it reaches, and hubs that reach it. Every shortest path passes a hub
+that both of its ends list. To ask about one node many times, `pin` its label into a row indexed by hub;
+each question is then one pass over the other node's label. Labels are sorted by time, so a question
+with a small limit reads only the first few entries, however large the network is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.kernels import Ints, Records, kernel
+
+FAR = 1 << 29
+"""Longer than any journey, and small enough that a few of them add up within 32 bits."""
+LEAVING, ARRIVING = 0, 1
+LANDMARK_COLUMNS = 16
+PIN_ROWS = 5
+SPARE_ROW = PIN_ROWS - 1
+
+ENTRY = np.dtype([("hub", np.int32), ("seconds", np.int32)], align=True)
+
+
+class Roads(NamedTuple):
+    starts: Ints
+    """Where each label begins in `entries`; a node's labels are numbers `2 * node + side`."""
+    entries: Records
+    via: Ints
+    """For each entry, the neighbouring node on the way to or from its hub; -1 at the hub itself."""
+    potentials: Ints
+    """A row for each node. No column rises along a path by more than the path's time."""
+    pins: Ints
+    """Scratch rows indexed by hub. Every kernel leaves them filled with FAR."""
+
+
+@kernel
+def lower_bound(roads: Roads, source: int, target: int) -> int:
+    """Never more than the travel time, and usually close to it."""
+    bound = np.int32(0)
+    for column in range(LANDMARK_COLUMNS):
+        bound = max(bound, np.int32(roads.potentials[target, column] - roads.potentials[source, column]))
+    return int(bound)
+
+
+@kernel
+def pin(roads: Roads, row: int, node: int, side: int) -> None:
+    label = 2 * node + side
+    for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
+        roads.pins[row, entry.hub] = entry.seconds
+
+
+@kernel
+def unpin(roads: Roads, row: int, node: int, side: int) -> None:
+    label = 2 * node + side
+    for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
+        roads.pins[row, entry.hub] = FAR
+
+
+@kernel
+def to_pinned(roads: Roads, row: int, source: int, target: int, limit: int) -> int:
+    """Travel time to `target`, whose ARRIVING label is in `row`; FAR if more than `limit`."""
+    return _meet(roads, row, 2 * source + LEAVING, lower_bound(roads, source, target), limit)
+
+
+@kernel
+def from_pinned(roads: Roads, row: int, source: int, target: int, limit: int) -> int:
+    """Travel time from `source`, whose LEAVING label is in `row`; FAR if more than `limit`."""
+    return _meet(roads, row, 2 * target + ARRIVING, lower_bound(roads, source, target), limit)
+
+
+@kernel
+def _meet(roads: Roads, row: int, label: int, floor: int, limit: int) -> int:
+    if floor > limit:
+        return FAR
+    pinned = roads.pins[row]
+    best = limit + 1
+    for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
+        if entry.seconds >= best:
+            break
+        best = min(best, entry.seconds + pinned[np.uint32(entry.hub)])
+    return best if best <= limit else FAR
+
+
+@kernel
+def travel_seconds(roads: Roads, source: int, target: int) -> int:
+    pin(roads, SPARE_ROW, source, LEAVING)
+    seconds = from_pinned(roads, SPARE_ROW, source, target, FAR)
+    unpin(roads, SPARE_ROW, source, LEAVING)
+    return seconds
+
+
+@kernel
+def fill_travel_seconds(roads: Roads, sources: Ints, targets: Ints, seconds: Ints) -> None:
+    for k in range(len(sources)):
+        seconds[k] = travel_seconds(roads, np.int64(sources[k]), np.int64(targets[k]))
+
+
+@kernel
+def trace_path(roads: Roads, source: int, target: int, path: Ints) -> int:
+    """Write a shortest path into `path` as rows of (node, seconds since `source`), and return its length.
+
+    `path` needs two rows for each node of the network: zero-time edges let the two halves overlap.
+    """
+    hub = _best_hub(roads, source, target)
+    length, node = 0, source
+    to_hub = roads.entries[_find(roads, 2 * source + LEAVING, hub)].seconds
+    while node >= 0:
+        entry = _find(roads, 2 * node + LEAVING, hub)
+        path[length, 0], path[length, 1] = node, to_hub - roads.entries[entry].seconds
+        length, node = length + 1, roads.via[entry]
+
+    # The second half is found backwards, from the target to the hub.
+    middle, node = length, target
+    entry = _find(roads, 2 * node + ARRIVING, hub)
+    while roads.via[entry] >= 0:
+        path[length, 0], path[length, 1] = node, to_hub + roads.entries[entry].seconds
+        length, node = length + 1, roads.via[entry]
+        entry = _find(roads, 2 * node + ARRIVING, hub)
+    for k in range((length - middle) // 2):
+        for column in range(2):
+            front, back = middle + k, length - 1 - k
+            path[front, column], path[back, column] = path[back, column], path[front, column]
+    return length
+
+
+@kernel
+def _best_hub(roads: Roads, source: int, target: int) -> int:
+    pin(roads, SPARE_ROW, source, LEAVING)
+    label = 2 * target + ARRIVING
+    hub, best = -1, FAR
+    for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
+        if entry.seconds >= best:
+            break
+        through = entry.seconds + roads.pins[SPARE_ROW, entry.hub]
+        if through < best:
+            hub, best = entry.hub, through
+    unpin(roads, SPARE_ROW, source, LEAVING)
+    return hub
+
+
+@kernel
+def _find(roads: Roads, label: int, hub: int) -> int:
+    entry: int = roads.starts[label]
+    while roads.entries[entry].hub != hub:
+        entry += 1
+    return entry

@@ -1,0 +1,1 @@
+"""E-Ride: ride-pooling dispatch."""

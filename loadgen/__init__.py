@@ -1,0 +1,1 @@
+"""Traces, simulation, replay and reports. Internal: import from `eride`."""
