@@ -1,0 +1,1 @@
+"""The matching engine: `(time, event) -> decisions`, with no I/O and no clock."""

@@ -1,0 +1,87 @@
+"""Everything that can happen to the engine, and the ways in which it can say no."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+from app.engine.model import Request, Status
+from app.roads.snapping import Heading
+
+
+@dataclass(frozen=True, slots=True)
+class RequestSubmitted:
+    request: Request
+
+
+@dataclass(frozen=True, slots=True)
+class RequestCancelled:
+    request_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class RequestClosed:
+    """The operator ends a ride that its driver cannot confirm."""
+
+    request_id: str
+    status: Literal[Status.COMPLETED, Status.CANCELLED]
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleRegistered:
+    """A new vehicle, or new terms for a known one, which keeps its route and comes back online."""
+
+    vehicle_id: str
+    node: int
+    capacity: int
+    wheelchair_places: int = 0
+    shift_end: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleWentOffline:
+    vehicle_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class PositionReported:
+    """Ignored unless `at` is later than the vehicle's last report and no earlier than its last stop."""
+
+    vehicle_id: str
+    headings: tuple[Heading, ...]
+    at: int
+
+
+@dataclass(frozen=True, slots=True)
+class StopConfirmed:
+    """Accepted for any stop on the vehicle's route, in any order; refused for one that has left it."""
+
+    vehicle_id: str
+    stop_id: str
+    no_show: bool = False
+
+
+Event = (
+    RequestSubmitted
+    | RequestCancelled
+    | RequestClosed
+    | VehicleRegistered
+    | VehicleWentOffline
+    | PositionReported
+    | StopConfirmed
+)
+
+
+class Refusal(StrEnum):
+    """Why an event changed no request and no route."""
+
+    UNKNOWN_REQUEST = "unknown_request"
+    """Finished requests are forgotten, so this covers them too."""
+    DUPLICATE_REQUEST = "duplicate_request"
+    ALREADY_ON_BOARD = "already_on_board"
+    NOT_ON_BOARD = "not_on_board"
+    UNKNOWN_VEHICLE = "unknown_vehicle"
+    STALE_POSITION = "stale_position"
+    STOP_NOT_ON_ROUTE = "stop_not_on_route"
+    NOT_A_PICKUP = "not_a_pickup"
+    NO_ROOM = "no_room"
+    """The riders on board would exceed the vehicle's capacity or its wheelchair places."""

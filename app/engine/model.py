@@ -1,0 +1,123 @@
+"""Requests, vehicles and stops as the engine's callers see them. Moments and durations are whole seconds."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+NEVER = 1 << 40
+"""A moment later than any other."""
+
+
+class Status(StrEnum):
+    MATCHING = "matching"
+    ASSIGNED = "assigned"
+    ON_BOARD = "on_board"
+    COMPLETED = "completed"
+    REJECTED = "rejected"
+    CANCELLED = "cancelled"
+    NO_SHOW = "no_show"
+
+    @property
+    def final(self) -> bool:
+        return self not in (Status.MATCHING, Status.ASSIGNED, Status.ON_BOARD)
+
+
+class Reason(StrEnum):
+    """Why a request was rejected, lost its vehicle, or was closed."""
+
+    NO_VEHICLE = "no_vehicle"
+    PARTY_TOO_LARGE = "party_too_large"
+    NO_WHEELCHAIR_PLACE = "no_wheelchair_place"
+    VEHICLE_SILENT = "vehicle_silent"
+    VEHICLE_OFFLINE = "vehicle_offline"
+    VEHICLE_LATE = "vehicle_late"
+    VEHICLE_FULL = "vehicle_full"
+    CLOSED_BY_OPERATOR = "closed_by_operator"
+
+
+@dataclass(slots=True)
+class Request:
+    """Made by `Settings.request`. The engine changes it in place from then on."""
+
+    id: str
+    pickup: int
+    dropoff: int
+    passengers: int
+    """Everyone in the party, wheelchair users included."""
+    wheelchairs: int
+    direct_seconds: int
+    released_at: int
+    window_end: int
+    latest_pickup: int
+    deadline: int
+    status: Status = Status.MATCHING
+    reason: Reason | None = None
+    vehicle_id: str | None = None
+    """Set on confirmation. A provisional vehicle is no promise, so it is not shown here."""
+    pickup_eta: int | None = None
+    dropoff_eta: int | None = None
+    decided_at: int | None = None
+    """When it was first confirmed or rejected."""
+    picked_up_at: int | None = None
+    finished_at: int | None = None
+    reassignments: int = 0
+    """How often it has lost a confirmed vehicle; `reason` says why it last did."""
+    stranded: bool = False
+    """On board a silent vehicle, until that vehicle reports or the operator closes the request."""
+
+
+class StopKind(StrEnum):
+    PICKUP = "pickup"
+    DROPOFF = "dropoff"
+    REPOSITION = "reposition"
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    kind: StopKind
+    request_id: str | None
+    node: int
+    eta: int
+    provisional: bool
+
+    @property
+    def id(self) -> str:
+        """The same through every re-plan, so that a confirmation which crosses one still names its stop."""
+        return f"{self.kind}.{self.node if self.request_id is None else self.request_id}"
+
+
+class VehicleStatus(StrEnum):
+    ACTIVE = "active"
+    SILENT = "silent"
+    OFFLINE = "offline"
+
+
+@dataclass(frozen=True, slots=True)
+class Vehicle:
+    """A snapshot. An offline vehicle with no stops is forgotten after its last one."""
+
+    id: str
+    capacity: int
+    """People that it can carry at once, those in wheelchairs included."""
+    wheelchair_places: int
+    shift_end: int | None
+    status: VehicleStatus
+    node: int
+    """The first place where it can turn."""
+    node_at: int
+    """When it can leave that place."""
+    heard_at: int
+    stops: tuple[Stop, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Changes:
+    """What differs from the last time that changes were taken. Estimates count once they drift noticeably."""
+
+    requests: list[Request]
+    vehicles: list[Vehicle]
+
+
+@dataclass(frozen=True, slots=True)
+class Quote:
+    pickup_eta: int
+    dropoff_eta: int

@@ -1,0 +1,3 @@
+from eride.cli import main
+
+main(prog_name="eride")

@@ -1,0 +1,38 @@
+"""The options that `serve` and `simulate` share. They reach a command as `settings`."""
+
+import click
+
+from app.engine.settings import METHODS, POLICIES, RULES, Settings
+from eride.cli.options import bundle, option
+
+matching_options = bundle(
+    "settings",
+    Settings,
+    option("--method", type=click.Choice(METHODS), default=Settings.method, help="How requests are matched."),
+    option(
+        "--rules",
+        type=click.Choice(list(RULES)),
+        default=Settings.rules,
+        help="service: 300 s allowance and 20 s dwell. paper: no allowance, dwell or reaction time.",
+    ),
+    option("--gamma", default=Settings.gamma, help="Deadline = release + gamma × direct time + allowance."),
+    option("--window", default=Settings.window, help="Seconds within which a request is decided."),
+    option("--rebalance/--no-rebalance", default=None, help="Move idle vehicles. [default: awm-plus only]"),
+    option("--epsilon", type=float, help="0 favours quick answers, 1 low cost. [default: by method]"),
+    option("--capacity", type=int, help="Seats in every vehicle, overriding the fleet's."),
+    option("--seed", default=Settings.seed, help="Seeds every random choice."),
+    option("--batch-period", default=Settings.batch_period, help="Seconds between the batches of bf."),
+    option(
+        "--policy", type=click.Choice(POLICIES), help="Who chooses to stay or leave. [default: by method]"
+    ),
+    option("--state-graph/--no-state-graph", default=True, help="Let awm-plus move requests in groups."),
+    option("--replan/--no-replan", default=True, help="Let awm-plus move requests inside their windows."),
+    option(
+        "--silence", default=Settings.silence, help="Seconds without a report that make a vehicle silent."
+    ),
+    option(
+        "--late-tolerance",
+        default=Settings.late_tolerance,
+        help="Seconds that a pickup may run late before another vehicle is sought.",
+    ),
+)

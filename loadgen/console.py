@@ -1,0 +1,48 @@
+"""Progress and summaries for the terminal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+
+FIGURES = {
+    "requests": ("Requests", "{:,}"),
+    "vehicles": ("Vehicles", "{:,}"),
+    "served": ("Served", "{:,}"),
+    "service_rate": ("Service rate", "{:.1%}"),
+    "unified_cost": ("Unified cost", "{:,}"),
+    "driving_seconds": ("Driving", "{:,} s"),
+    "empty_driving_share": ("Driven empty", "{:.1%}"),
+    "pooled_share": ("Rides pooled", "{:.1%}"),
+    "mean_wait_seconds": ("Mean wait", "{:.0f} s"),
+    "mean_detour_seconds": ("Mean detour", "{:.0f} s"),
+    "mean_response_seconds": ("Mean response", "{:.1f} s"),
+    "cpu_seconds": ("CPU", "{:.2f} s"),
+}
+"""Label and format for each figure of a run's summary."""
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Yields a function that takes how many are done so far."""
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), auto_refresh=False) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda done: bar.update(task, completed=done, refresh=True)
+
+
+def print_summary(summary: dict[str, Any], *extra_rows: tuple[str, str]) -> None:
+    table = Table(show_header=False, box=None)
+    table.add_column()
+    table.add_column(justify="right")
+    for key, (label, pattern) in FIGURES.items():
+        if summary.get(key) is not None:
+            table.add_row(label, pattern.format(summary[key]))
+    for reason, count in summary["skipped"].items():
+        table.add_row(f"Rows skipped: {reason}", f"{count:,}")
+    for row in extra_rows:
+        table.add_row(*row)
+    Console(markup=False).print(table)

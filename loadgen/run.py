@@ -1,0 +1,105 @@
+"""The result of a simulation or a replay, and the figures that sum it up."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from app.engine.settings import REJECTION_PENALTY
+from app.engine.visits import DROPOFF, PICKUP
+from app.kernels import Floats, Ints, Records
+from loadgen.scenario import Scenario
+
+SERVED, REJECTED = "served", "rejected"
+
+
+class Outcome(NamedTuple):
+    status: str
+    """SERVED or REJECTED. Where riders misbehave, the reason says `cancelled` or `no_show`."""
+    reason: str
+    vehicle: str
+    decided_at: int
+
+
+@dataclass(frozen=True)
+class Run:
+    scenario: Scenario
+    outcomes: list[Outcome]
+    """One for each request, in the trace's order."""
+    visits: Records
+    """`VISIT` rows, vehicle after vehicle, each one's in order. They number the fleet's and the trace's rows."""
+    cpu_seconds: float
+    details: dict[str, Any] = field(default_factory=dict)
+    """The settings, and whatever else its maker wants in the summary."""
+
+    @cached_property
+    def served(self) -> Ints:
+        return np.array([outcome.status == SERVED for outcome in self.outcomes], np.bool_)
+
+    @cached_property
+    def waits(self) -> Floats:
+        """Seconds from release to pickup for each request; NaN where not served."""
+        return self._times_of(PICKUP) - self.scenario.trace.times
+
+    @cached_property
+    def detours(self) -> Floats:
+        """Seconds on board beyond the direct ride for each request; NaN where not served."""
+        return self._times_of(DROPOFF) - self._times_of(PICKUP) - self.scenario.trace.direct_seconds
+
+    @cached_property
+    def responses(self) -> Ints:
+        """Seconds from release to confirmation or rejection."""
+        return (
+            np.array([outcome.decided_at for outcome in self.outcomes], np.int64) - self.scenario.trace.times
+        )
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        trace, visits, served = self.scenario.trace, self.visits, self.served
+        same_vehicle = visits["vehicle"][1:] == visits["vehicle"][:-1]
+        legs = np.zeros(len(same_vehicle), np.int64)
+        legs[same_vehicle] = self.scenario.network.seconds_between(
+            visits["node"][:-1][same_vehicle], visits["node"][1:][same_vehicle]
+        )
+        driving = int(legs.sum())
+        return {
+            "requests": len(trace),
+            "served": int(served.sum()),
+            "service_rate": _mean(served, digits=5),
+            "driving_seconds": driving,
+            "unified_cost": driving + REJECTION_PENALTY * int(trace.direct_seconds[~served].sum()),
+            "cpu_seconds": round(self.cpu_seconds, 3),
+            "vehicles": len(self.scenario.fleet),
+            "mean_wait_seconds": _mean(self.waits[served]),
+            "mean_detour_seconds": _mean(self.detours[served]),
+            "mean_response_seconds": _mean(self.responses),
+            "pooled_share": _mean(self._pooled()[served], digits=4),
+            "empty_driving_share": round(int(legs[self._aboard[:-1] == 0].sum()) / max(driving, 1), 4),
+            "skipped": trace.skipped,
+            **self.details,
+        }
+
+    @cached_property
+    def _aboard(self) -> Ints:
+        """Parties on board after each visit."""
+        events, vehicles = self.visits["event"], self.visits["vehicle"]
+        total = np.cumsum((events == PICKUP).astype(np.int64) - (events == DROPOFF))
+        return np.asarray(total - total[np.searchsorted(vehicles, vehicles)])
+
+    def _pooled(self) -> Ints:
+        """Whether each request shared its vehicle for some time."""
+        shared = np.cumsum(np.r_[0, (self._aboard[:-1] > 1) * np.diff(self.visits["time"])])
+        return np.asarray(self._by_request(DROPOFF, shared) > self._by_request(PICKUP, shared))
+
+    def _times_of(self, event: int) -> Floats:
+        return np.where(self.served, self._by_request(event, self.visits["time"]), np.nan)
+
+    def _by_request(self, event: int, column: Ints) -> Floats:
+        values, rows = np.full(len(self.outcomes), np.nan), self.visits["event"] == event
+        values[self.visits["request"][rows]] = column[rows]
+        return values
+
+
+def _mean(values: Ints, digits: int = 1) -> float | None:
+    return round(float(values.mean()), digits) if len(values) else None
