@@ -1,0 +1,98 @@
+"""The built-in city: a made-up network, trace and fleet, written as the files that a user would bring."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from app.kernels import Floats
+from app.roads.graph import RoadGraph
+from app.roads.snapping import on_sphere
+from loadgen.synthetic_streets import degrees, street_graph
+
+REQUESTS = 2400
+SECONDS = 3600
+VEHICLES = 150
+SEATS = 4
+SHORTEST_TRIP_METRES = 700
+PARTY_SHARES = (0.74, 0.17, 0.06, 0.03)
+
+
+class Hotspot(NamedTuple):
+    east: int
+    north: int
+    radius: int
+    pickups: float
+    """How many times the background's pickups start at its heart."""
+    dropoffs: float
+
+
+HOTSPOTS = (
+    Hotspot(100, 450, 550, pickups=7, dropoffs=14),  # Downtown.
+    Hotspot(-1500, -1250, 250, pickups=40, dropoffs=15),  # The station.
+    Hotspot(2100, 1100, 400, pickups=5, dropoffs=14),  # The campus.
+    Hotspot(1500, -1300, 700, pickups=6, dropoffs=1),  # Homes.
+    Hotspot(-2200, 900, 650, pickups=5, dropoffs=1),
+)
+
+
+class CityFiles(NamedTuple):
+    network: Path
+    trace: Path
+    fleet: Path
+
+
+def write_city(folder: Path, *, seed: int = 0, requests: int = REQUESTS, seconds: int = SECONDS) -> CityFiles:
+    """The same seed gives the same files. The streets depend on nothing else."""
+    rng = np.random.default_rng(seed)
+    graph = street_graph(rng)
+    files = CityFiles(folder / "network", folder / "trace.csv", folder / "fleet.csv")
+    files.network.mkdir(parents=True, exist_ok=True)
+    _write(files.network / "nodes.csv", "id,lat,lon", zip(graph.ids, *graph.points.T, strict=True))
+    edges = zip(graph.ids[graph.sources], graph.ids[graph.targets], graph.seconds, strict=True)
+    _write(files.network / "edges.csv", "source,target,seconds", edges)
+
+    pickup_shares, dropoff_shares = _demand(graph)
+    starts = rng.choice(graph.points, VEHICLES, p=pickup_shares)
+    _write(files.fleet, "id,lat,lon,capacity", ((f"van-{k}", *at, SEATS) for k, at in enumerate(starts, 1)))
+    trips = _trips(rng, graph, pickup_shares, dropoff_shares)
+    _write(
+        files.trace,
+        "id,time,pickup_lat,pickup_lon,dropoff_lat,dropoff_lon,passengers",
+        ((k, time, *next(trips)) for k, time in enumerate(_release_times(rng, requests, seconds), 1)),
+    )
+    return files
+
+
+def _demand(graph: RoadGraph) -> tuple[Floats, Floats]:
+    """Each node's share of pickups, and of drop-offs."""
+    east, north, radii, *strengths = np.array(HOTSPOTS).T
+    hearts = on_sphere(degrees(np.column_stack((east, north))))
+    metres = np.linalg.norm(on_sphere(graph.points)[:, None] - hearts, axis=-1)
+    pickups, dropoffs = (1 + np.exp(-((metres / radii) ** 2)) @ strength for strength in strengths)
+    return pickups / pickups.sum(), dropoffs / dropoffs.sum()
+
+
+def _release_times(rng: np.random.Generator, requests: int, seconds: int) -> list[int]:
+    """Demand swells to a peak halfway through, at twice the rate of either end."""
+    rate = 1 + np.sin(np.linspace(0, np.pi, seconds)) ** 2
+    return sorted(rng.choice(seconds, requests, p=rate / rate.sum()).tolist())
+
+
+def _trips(
+    rng: np.random.Generator, graph: RoadGraph, pickup_shares: Floats, dropoff_shares: Floats
+) -> Iterator[tuple[object, ...]]:
+    while True:
+        pickups, dropoffs = (rng.choice(graph.points, 1000, p=p) for p in (pickup_shares, dropoff_shares))
+        parties = 1 + rng.choice(len(PARTY_SHARES), len(pickups), p=PARTY_SHARES)
+        far = np.linalg.norm(on_sphere(pickups) - on_sphere(dropoffs), axis=1) >= SHORTEST_TRIP_METRES
+        yield from zip(*pickups[far].T, *dropoffs[far].T, parties[far], strict=True)
+
+
+def _write(path: Path, columns: str, rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns.split(","))
+        writer.writerows(rows)
