@@ -1,0 +1,104 @@
+"""What the API answers, beyond the documents that it serves from the store."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from app.engine.model import Reason
+from app.engine.settings import MethodName, RulesName
+from app.store.documents import Document, Place, RequestDocument, VehicleDocument
+
+
+@dataclass
+class BookedRequest(RequestDocument):
+    token: str
+    """Opens this request and nothing else."""
+
+
+@dataclass
+class RegisteredVehicle(VehicleDocument):
+    token: str
+    """Opens this vehicle and nothing else."""
+    webhook_url: str | None
+    webhook_secret: str | None
+    """Verifies deliveries, as the Standard Webhooks specification describes."""
+
+
+@dataclass
+class QuoteAnswer(Document):
+    available: bool
+    reason: Reason | None
+    pickup_eta: datetime | None
+    dropoff_eta: datetime | None
+    direct_seconds: int
+
+
+@dataclass
+class RefusedReport(Document):
+    index: int
+    vehicle_id: str
+    cause: str
+
+
+@dataclass
+class ReportsAnswer(Document):
+    accepted: int
+    refused: list[RefusedReport]
+
+
+@dataclass
+class StrandedRequests(Document):
+    requests: list[RequestDocument]
+
+
+@dataclass
+class ClockAnswer(Document):
+    now: datetime
+    speed: float
+    """Seconds of service time to each real second."""
+
+
+@dataclass
+class RegionAnswer(Document):
+    name: str
+    nodes: int
+    fingerprint: str
+    """Identifies the road network."""
+    south_west: Place
+    north_east: Place
+    method: MethodName
+    rules: RulesName
+    gamma: float
+    window_seconds: int
+    dwell_seconds: int
+    reaction_seconds: int
+    silence_seconds: int
+
+
+@dataclass
+class Health(Document):
+    status: str
+
+
+@dataclass
+class Readiness(Document):
+    regions: dict[str, str]
+    """For each region: `ready`, `no dispatcher` or `no store`."""
+
+
+@dataclass
+class FieldError(Document):
+    field: str
+    cause: str
+
+
+@dataclass
+class ProblemAnswer(Document):
+    """RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    code: str
+    """Names the problem for programs."""
+    detail: str
+    errors: list[FieldError]

@@ -1,0 +1,131 @@
+"""What callers send, and the limits on it."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AwareDatetime,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
+
+from app.engine.settings import MAX_CAPACITY, MAX_WINDOW_SECONDS
+
+MAX_BODY_BYTES = 16 * 1024
+MAX_BATCH_BYTES = 1024 * 1024
+MAX_BATCH_REPORTS = 5000
+MAX_RIDE_SECONDS = 86_400
+MAX_ID_LENGTH = 64
+ID_PATTERN = r"^[^/\x00-\x1f\x7f]+$"
+RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d:\d\d")
+
+
+def _written_as_date(value: object) -> object:
+    """pydantic would take a number as seconds or milliseconds, by its size."""
+    if not (isinstance(value, str) and RFC_3339.match(value)):
+        raise ValueError("should be an RFC 3339 moment, such as 2030-01-15T16:30:00Z")
+    return value
+
+
+def _examples(*examples: dict[str, Any]) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": list(examples)})
+
+
+Moment = Annotated[AwareDatetime, Field(strict=False), BeforeValidator(_written_as_date)]
+TIMES_SQUARE = {"lat": 40.758, "lon": -73.9855}
+UNION_SQUARE = {"lat": 40.7359, "lon": -73.9911}
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Point(Body):
+    """WGS-84 degrees."""
+
+    # The service area checks these ranges, because it can also tell whether the two are swapped.
+    lat: float = Field(json_schema_extra={"minimum": -90, "maximum": 90})
+    lon: float = Field(json_schema_extra={"minimum": -180, "maximum": 180})
+
+
+class Ride(Body):
+    model_config = _examples({"pickup": TIMES_SQUARE, "dropoff": UNION_SQUARE, "passengers": 2})
+
+    pickup: Point
+    dropoff: Point
+    passengers: int = Field(1, ge=1, le=MAX_CAPACITY)
+    """The whole party, wheelchair users included. It rides together."""
+    wheelchairs: int = Field(0, ge=0, le=MAX_CAPACITY)
+    window_seconds: int | None = Field(None, ge=0, le=MAX_WINDOW_SECONDS)
+    """How long the service may take to confirm or reject. By default, the operator's setting."""
+    deadline: Moment | None = None
+    """The latest drop-off, at most a day ahead. By default it follows from the direct travel time."""
+    max_wait_seconds: int | None = Field(None, ge=0, le=MAX_RIDE_SECONDS)
+    """The longest wait for the pickup, counted from now."""
+
+    @field_validator("wheelchairs")
+    @classmethod
+    def _part_of_the_party(cls, wheelchairs: int, info: ValidationInfo) -> int:
+        if wheelchairs > info.data.get("passengers", wheelchairs):
+            raise ValueError("should not exceed passengers, which counts wheelchair users too")
+        return wheelchairs
+
+
+class Closing(Body):
+    model_config = _examples({"status": "completed"})
+
+    status: Literal["completed", "cancelled"]
+    """Whether the rider arrived."""
+
+
+class VehicleTerms(Body):
+    model_config = _examples({"position": TIMES_SQUARE, "capacity": 4})
+
+    position: Point
+    capacity: int = Field(ge=1, le=MAX_CAPACITY)
+    """People that it can carry at once, those in wheelchairs included."""
+    wheelchair_places: int = Field(0, ge=0, le=MAX_CAPACITY)
+    shift_end: Moment | None = None
+    """No ride is planned to end later. At most a year ahead."""
+    webhook_url: str | None = Field(None, max_length=2000)
+    """Receives the route whenever it changes. Its host must be on the operator's allow-list."""
+    new_token: bool = False
+    """Revoke the vehicle's token and webhook secret, and issue new ones."""
+
+    @field_validator("wheelchair_places")
+    @classmethod
+    def _part_of_the_capacity(cls, places: int, info: ValidationInfo) -> int:
+        if places > info.data.get("capacity", places):
+            raise ValueError("should not exceed capacity, which counts wheelchair places too")
+        return places
+
+
+class Report(Body):
+    model_config = _examples({"position": TIMES_SQUARE})
+
+    position: Point
+    at: Moment | None = None
+    """When the vehicle was there, by the service's clock; by default, now. Old reports are ignored."""
+
+
+class FleetReport(Report):
+    model_config = _examples({"vehicle_id": "van-7", "position": TIMES_SQUARE})
+
+    vehicle_id: str = Field(max_length=MAX_ID_LENGTH, pattern=ID_PATTERN)
+
+
+class FleetReports(Body):
+    model_config = _examples({"positions": [{"vehicle_id": "van-7", "position": TIMES_SQUARE}]})
+
+    positions: list[FleetReport] = Field(max_length=MAX_BATCH_REPORTS, fail_fast=True)
+
+
+class Confirmation(Body):
+    model_config = _examples({"outcome": "done"})
+
+    outcome: Literal["done", "no_show"]
+    """`no_show` is for pickups only."""
