@@ -29,6 +29,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inline_kernel(function: Function) -> Function:
+    """Compile a kernel so short that passing it a named tuple of arrays would cost more than running it."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that creates arrays."""
     return _compile(function, _nrt=True)
@@ -48,6 +53,6 @@ def _compiled_dir() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"kernel\ndef " in source:
+        if b"kernel\ndef " in source or b"np.dtype(" in source:
             digest.update(source)
     return cache_dir() / "kernels" / digest.hexdigest()[:16]

@@ -28,7 +28,7 @@ class Run:
     outcomes: list[Outcome]
     """One for each request, in the trace's order."""
     visits: Records
-    """`VISIT` rows, vehicle after vehicle, each one's in order. They number the fleet's and the trace's rows."""
+    """`VISIT` rows, vehicle after vehicle, each one's in order. Numbers are rows of fleet and trace."""
     cpu_seconds: float
     details: dict[str, Any] = field(default_factory=dict)
     """The settings, and whatever else its maker wants in the summary."""

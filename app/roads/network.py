@@ -73,7 +73,7 @@ class Network:
 
     @cached_property
     def _bend_starts(self) -> Ints:
-        return np.cumsum(self.graph.bend_counts) - self.graph.bend_counts
+        return np.cumsum(np.insert(self.graph.bend_counts, 0, 0))
 
 
 def _read_only(array: Ints) -> Ints:

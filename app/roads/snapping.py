@@ -27,7 +27,8 @@ class Heading(NamedTuple):
 def on_sphere(points: ArrayLike) -> Floats:
     """Rows of latitude and longitude as metres from the Earth's centre."""
     lat, lon = np.radians(np.asarray(points, np.float64).reshape(-1, 2)).T
-    return EARTH_METRES * np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
+    ring = EARTH_METRES * np.cos(lat)
+    return np.column_stack((ring * np.cos(lon), ring * np.sin(lon), EARTH_METRES * np.sin(lat)))
 
 
 class Snapper:

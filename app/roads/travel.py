@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.kernels import Ints, Records, kernel
+from app.kernels import Ints, Records, inline_kernel, kernel
 
 FAR = 1 << 29
 """Longer than any journey, and small enough that a few of them add up within 32 bits."""
@@ -34,7 +34,7 @@ class Roads(NamedTuple):
     """Scratch rows indexed by hub. Every kernel leaves them filled with FAR."""
 
 
-@kernel
+@inline_kernel
 def lower_bound(roads: Roads, source: int, target: int) -> int:
     """Never more than the travel time, and usually close to it."""
     bound = np.int32(0)
@@ -43,33 +43,33 @@ def lower_bound(roads: Roads, source: int, target: int) -> int:
     return int(bound)
 
 
-@kernel
+@inline_kernel
 def pin(roads: Roads, row: int, node: int, side: int) -> None:
     label = 2 * node + side
     for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
         roads.pins[row, entry.hub] = entry.seconds
 
 
-@kernel
+@inline_kernel
 def unpin(roads: Roads, row: int, node: int, side: int) -> None:
     label = 2 * node + side
     for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
         roads.pins[row, entry.hub] = FAR
 
 
-@kernel
+@inline_kernel
 def to_pinned(roads: Roads, row: int, source: int, target: int, limit: int) -> int:
     """Travel time to `target`, whose ARRIVING label is in `row`; FAR if more than `limit`."""
     return _meet(roads, row, 2 * source + LEAVING, lower_bound(roads, source, target), limit)
 
 
-@kernel
+@inline_kernel
 def from_pinned(roads: Roads, row: int, source: int, target: int, limit: int) -> int:
     """Travel time from `source`, whose LEAVING label is in `row`; FAR if more than `limit`."""
     return _meet(roads, row, 2 * target + ARRIVING, lower_bound(roads, source, target), limit)
 
 
-@kernel
+@inline_kernel
 def _meet(roads: Roads, row: int, label: int, floor: int, limit: int) -> int:
     if floor > limit:
         return FAR
@@ -82,7 +82,7 @@ def _meet(roads: Roads, row: int, label: int, floor: int, limit: int) -> int:
     return best if best <= limit else FAR
 
 
-@kernel
+@inline_kernel
 def travel_seconds(roads: Roads, source: int, target: int) -> int:
     pin(roads, SPARE_ROW, source, LEAVING)
     seconds = from_pinned(roads, SPARE_ROW, source, target, FAR)
@@ -93,7 +93,7 @@ def travel_seconds(roads: Roads, source: int, target: int) -> int:
 @kernel
 def fill_travel_seconds(roads: Roads, sources: Ints, targets: Ints, seconds: Ints) -> None:
     for k in range(len(sources)):
-        seconds[k] = travel_seconds(roads, np.int64(sources[k]), np.int64(targets[k]))
+        seconds[k] = travel_seconds(roads, sources[k], targets[k])
 
 
 @kernel
@@ -139,7 +139,7 @@ def _best_hub(roads: Roads, source: int, target: int) -> int:
     return hub
 
 
-@kernel
+@inline_kernel
 def _find(roads: Roads, label: int, hub: int) -> int:
     entry: int = roads.starts[label]
     while roads.entries[entry].hub != hub:

@@ -1,0 +1,176 @@
+"""Kernels that improve provisional plans by moving trips whose windows are still open."""
+
+from app.engine.groups import added_driving, sort_offers
+from app.engine.insertion import (
+    TO_PICKUP,
+    cheapest_insertion,
+    cheapest_vehicle,
+    list_offers,
+    pin_trip,
+    place,
+    unpin_trip,
+    within_reach,
+)
+from app.engine.plans import BEST, NONE, TRIAL, WITHOUT, Plans
+from app.engine.routes import adopt, can_move, copy_route, driving, insert_trip, locked_stops, remove_trip
+from app.engine.settings import REJECTION_PENALTY
+from app.kernels import Ints, kernel
+from app.roads.travel import FAR, Roads, to_pinned
+
+DISPLACEMENTS_TRIED = 6
+GROUP_VEHICLES_TRIED = 3
+
+
+@kernel
+def review(roads: Roads, plans: Plans, slots: Ints) -> None:
+    """Look for a cheaper vehicle for each trip that has one, and for any place for each that has none."""
+    for slot in slots:
+        if plans.trips[slot].vehicle == NONE:
+            if squeeze_in(roads, plans, slot) != FAR:
+                plans.trips[slot].saved += REJECTION_PENALTY * plans.trips[slot].direct
+        elif can_move(plans, slot):
+            relocate(roads, plans, slot)
+
+
+@kernel
+def squeeze_in(roads: Roads, plans: Plans, slot: int) -> int:
+    """Place a trip, moving another out of its way if need be. Returns the added driving, or FAR."""
+    cost = place(roads, plans, slot)
+    return displace(roads, plans, slot) if cost == FAR else cost
+
+
+@kernel
+def relocate(roads: Roads, plans: Plans, slot: int) -> None:
+    """Move a trip to a vehicle that takes it for less. Only routes that changed since last time are asked."""
+    trip, state = plans.trips[slot], plans.state[0]
+    own = trip.vehicle
+    gain = _draft_without(roads, plans, own, slot)
+    since = NONE if plans.vehicles[own].edition > trip.reviewed else trip.reviewed
+    cost, row, pickup_after, dropoff_after = cheapest_vehicle(
+        roads, plans, slot, gain - state.min_gain + 1, since
+    )
+    if row != NONE:
+        adopt(plans, WITHOUT, own)
+        insert_trip(roads, plans, row, slot, pickup_after, dropoff_after)
+        trip.saved += gain - cost
+    trip.reviewed = state.edition
+
+
+@kernel
+def displace(roads: Roads, plans: Plans, slot: int) -> int:
+    """Make room for a trip by moving an open one to another vehicle. Returns the added driving, or FAR."""
+    count = _list_displacements(roads, plans, slot)
+    # The scans below reuse the front of `offers`, so the few worth trying wait at its back.
+    sort_offers(plans, count, DISPLACEMENTS_TRIED)
+    count = min(count, DISPLACEMENTS_TRIED)
+    shortlist = plans.offers[len(plans.offers) - count :]
+    for k in range(count):
+        shortlist[k] = plans.offers[k]
+
+    best, chosen, refuge = FAR, NONE, (FAR, NONE, NONE, NONE)
+    for k in range(count):
+        found = cheapest_vehicle(
+            roads, plans, shortlist[k].displaced, min(FAR, best - shortlist[k].cost), NONE
+        )
+        if found[1] != NONE:
+            best, chosen, refuge = shortlist[k].cost + found[0], k, found
+    if chosen == NONE:
+        return FAR
+    offer = shortlist[chosen]
+    remove_trip(roads, plans, offer.vehicle, offer.displaced)
+    insert_trip(roads, plans, offer.vehicle, slot, offer.pickup_after, offer.dropoff_after)
+    insert_trip(roads, plans, refuge[1], offer.displaced, refuge[2], refuge[3])
+    plans.trips[offer.displaced].saved += REJECTION_PENALTY * plans.trips[slot].direct
+    return best
+
+
+@kernel
+def _list_displacements(roads: Roads, plans: Plans, slot: int) -> int:
+    """List in `offers`, for each vehicle, the open trip whose removal makes the cheapest room."""
+    trip, count = plans.trips[slot], 0
+    pin_trip(roads, trip)
+    for candidate in range(within_reach(roads, plans, trip, NONE)):
+        row = plans.offers[candidate].vehicle
+        route, offer = plans.stops[row], plans.offers[count]
+        if (
+            to_pinned(roads, TO_PICKUP, route[0].node, trip.pickup, trip.latest_pickup - route[0].departure)
+            == FAR
+        ):
+            continue
+        offer.cost = FAR
+        for k in range(1 + locked_stops(plans, row), plans.vehicles[row].count + 1):
+            if route[k].seats > 0 and plans.trips[route[k].trip].movable:
+                gain = _draft_without(roads, plans, row, route[k].trip)
+                cost, pickup_after, dropoff_after = cheapest_insertion(roads, plans, WITHOUT, trip, FAR)
+                if cost != FAR and cost - gain < offer.cost:
+                    offer.cost, offer.vehicle, offer.displaced = cost - gain, row, route[k].trip
+                    offer.pickup_after, offer.dropoff_after = pickup_after, dropoff_after
+        count += offer.cost != FAR
+    unpin_trip(roads, trip)
+    return count
+
+
+@kernel
+def move_group(roads: Roads, plans: Plans, slots: Ints) -> bool:
+    """Bring a group together in one vehicle, if that lowers the cost. Members need not have a place yet."""
+    gain = 0
+    for k, slot in enumerate(slots):
+        row = plans.trips[slot].vehicle
+        if not can_move(plans, slot):
+            return False
+        if row == NONE:
+            gain += REJECTION_PENALTY * plans.trips[slot].direct
+        elif not _carries_any(plans, row, slots[:k]):
+            gain += _draft_without_group(roads, plans, row, slots)
+
+    ceiling = gain - plans.state[0].min_gain + 1
+    count = list_offers(roads, plans, slots[0], ceiling)
+    sort_offers(plans, count, GROUP_VEHICLES_TRIED)
+    count = min(count, GROUP_VEHICLES_TRIED)
+    for k, slot in enumerate(slots):
+        row = plans.trips[slot].vehicle
+        if row != NONE and not _carries_any(plans, row, slots[:k]):
+            plans.offers[count].vehicle = row
+            count += 1
+
+    best, best_row = ceiling, NONE
+    for offer in plans.offers[:count]:
+        _draft_without_group(roads, plans, offer.vehicle, slots)
+        cost = added_driving(roads, plans, WITHOUT, slots, best)
+        if cost < best:
+            best, best_row = cost, offer.vehicle
+            copy_route(plans, TRIAL, BEST)
+    if best_row == NONE:
+        return False
+    for slot in slots:
+        trip = plans.trips[slot]
+        trip.saved += (gain - best) // len(slots)
+        if trip.vehicle != NONE and trip.vehicle != best_row:
+            remove_trip(roads, plans, trip.vehicle, slot)
+    adopt(plans, BEST, best_row)
+    return True
+
+
+@kernel
+def _carries_any(plans: Plans, row: int, slots: Ints) -> bool:
+    carried = False
+    for slot in slots:
+        carried |= plans.trips[slot].vehicle == row
+    return carried
+
+
+@kernel
+def _draft_without(roads: Roads, plans: Plans, row: int, slot: int) -> int:
+    """Copy a route into the WITHOUT draft, less one trip, and return the driving that this saves."""
+    copy_route(plans, row, WITHOUT)
+    remove_trip(roads, plans, WITHOUT, slot)
+    return driving(plans, row) - driving(plans, WITHOUT)
+
+
+@kernel
+def _draft_without_group(roads: Roads, plans: Plans, row: int, slots: Ints) -> int:
+    copy_route(plans, row, WITHOUT)
+    for slot in slots:
+        if plans.trips[slot].vehicle == row:
+            remove_trip(roads, plans, WITHOUT, slot)
+    return driving(plans, row) - driving(plans, WITHOUT)

@@ -1,0 +1,22 @@
+"""The matching methods: small strategies over the engine's shared parts."""
+
+from app.engine.board import Board
+from app.engine.methods.awm_plus import AwmPlus
+from app.engine.methods.base import Method
+from app.engine.methods.brute_force import BruteForce
+from app.engine.methods.prunegdp import PruneGdp
+from app.engine.methods.windowed import Windowed
+
+
+def create_method(board: Board) -> Method:
+    match board.settings.method:
+        case "awm-plus":
+            return AwmPlus(board)
+        case "awm":
+            return Windowed(board, default_policy="bandit", nearest=False)
+        case "egwm":
+            return Windowed(board, default_policy="coin", nearest=True)
+        case "bf":
+            return BruteForce(board)
+        case "prunegdp":
+            return PruneGdp(board)

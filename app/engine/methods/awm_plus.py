@@ -1,0 +1,92 @@
+"""The default method: the paper's windows, state graph and bandit, with no vehicle waiting for the decision.
+
+A request gets a provisional vehicle at once. While it stays open it may move to a cheaper vehicle, alone or
+with its group, or out of the way of a request that fits nowhere else.
+"""
+
+import numpy as np
+
+from app.engine.board import Board, Ride
+from app.engine.exchanges import move_group, review, squeeze_in
+from app.engine.grouping import Grouping
+from app.engine.insertion import place
+from app.engine.methods.base import Method
+from app.engine.plans import NONE
+from app.engine.policy import Policy, promptness
+from app.engine.routes import can_move
+from app.roads.travel import FAR
+
+DEFAULT_EPSILON = 0.98
+REVIEW_SECONDS = 10
+FULL_SAVING_SECONDS = 60
+"""Saving this much driving earns the whole of the reward's cost term."""
+CONTEXTS = 4
+"""A bandit learns for each band of added driving over direct time: a poor placement has more to gain."""
+
+
+class AwmPlus(Method):
+    provisional = True
+    policy: Policy
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        settings = board.settings
+        epsilon = DEFAULT_EPSILON if settings.epsilon is None else settings.epsilon
+        self.policy = Policy(settings.policy or "bandit", epsilon, settings.seed, CONTEXTS)
+        self.grouping = Grouping(board) if settings.state_graph else None
+        self._open: dict[int, Ride] = {}
+        self._review_pending = False
+
+    def arrive(self, ride: Ride) -> None:
+        board, fleet, request = self._board, self._fleet, ride.request
+        fleet.plans.trips["movable"][ride.slot] = True
+        self._open[ride.slot] = ride
+        added = request.direct_seconds
+        if fleet.vehicle_of(ride.slot) == NONE:
+            added = (squeeze_in if board.settings.replan else place)(fleet.roads, fleet.plans, ride.slot)
+        if self.grouping:
+            for group in self.grouping.add(ride):
+                move_group(fleet.roads, fleet.plans, np.array(group, np.int64))
+
+        context = min(max(0, int(2.5 * added / max(1, request.direct_seconds))), CONTEXTS - 1)
+        if request.window_end <= board.now or (added != FAR and self.policy.leaves(ride, context)):
+            self._decide(ride)
+            return
+        # With no vehicle by its latest pickup it never will have one; with one, it is about to board.
+        board.at(min(request.window_end, request.latest_pickup), self._expires, ride, ride.opened_at)
+        if not self._review_pending:
+            self._review_pending = True
+            board.at(board.now + REVIEW_SECONDS, self._review)
+
+    def withdraw(self, ride: Ride) -> None:
+        del self._open[ride.slot]
+        if self.grouping:
+            self.grouping.remove([ride.slot])
+        saved = self._fleet.plans.trips["saved"].item(ride.slot)
+        self.policy.reward(ride, saved / FULL_SAVING_SECONDS, promptness([ride], self._board.now))
+
+    def _decide(self, ride: Ride) -> None:
+        self.withdraw(ride)
+        if self._fleet.vehicle_of(ride.slot) == NONE:
+            self._board.reject(ride)
+        else:
+            self._board.confirm(ride)
+
+    def _expires(self, ride: Ride, opened_at: int) -> None:
+        if ride.open and ride.opened_at == opened_at:
+            self._replan([ride.slot])
+            self._decide(ride)
+
+    def _review(self) -> None:
+        board = self._board
+        self._replan(list(self._open))
+        if board.rules.lock:
+            for ride in [ride for slot, ride in self._open.items() if not can_move(self._fleet.plans, slot)]:
+                self._decide(ride)
+        self._review_pending = bool(self._open)
+        if self._open:
+            board.at(board.now + REVIEW_SECONDS, self._review)
+
+    def _replan(self, slots: list[int]) -> None:
+        if self._board.settings.replan:
+            review(self._fleet.roads, self._fleet.plans, np.array(slots, np.int64))

@@ -1,0 +1,14 @@
+"""pruneGDP (Tong and others, 2018): each request goes at once to where it adds least driving."""
+
+from app.engine.board import Ride
+from app.engine.insertion import place
+from app.engine.methods.base import Method
+from app.roads.travel import FAR
+
+
+class PruneGdp(Method):
+    def arrive(self, ride: Ride) -> None:
+        if place(self._fleet.roads, self._fleet.plans, ride.slot) == FAR:
+            self._board.reject(ride)
+        else:
+            self._board.confirm(ride)

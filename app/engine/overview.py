@@ -1,0 +1,20 @@
+"""A glance at the whole engine, for the map and the metrics."""
+
+from dataclasses import dataclass
+
+from app.engine.model import Request, VehicleStatus
+
+
+@dataclass(frozen=True, slots=True)
+class Overview:
+    vehicle_ids: list[str]
+    nodes: list[int]
+    """Where each vehicle can next turn."""
+    loads: list[int]
+    stop_counts: list[int]
+    statuses: list[VehicleStatus]
+    open_requests: list[Request]
+    groups: list[list[str]]
+    """The ids of the requests in each group of the state graph."""
+    stays: int
+    leaves: int

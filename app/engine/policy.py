@@ -1,0 +1,59 @@
+"""The choice between staying open and leaving, and the reward that the bandit learns it from."""
+
+from random import Random
+from typing import Any
+
+from app.engine.board import Ride
+from app.engine.kl_ucb import Arm, pull
+from app.engine.settings import PolicyName
+
+STAY, LEAVE = 0, 1
+
+
+class Policy:
+    """One bandit for each context, or one of the fixed rules that the bandit is compared with."""
+
+    def __init__(self, name: PolicyName, epsilon: float, seed: int, contexts: int = 1) -> None:
+        self._name, self._epsilon, self._coin = name, epsilon, Random(seed)
+        self._bandits = [(Arm(), Arm()) for _ in range(contexts)]
+        self._awaiting: dict[int, Arm] = {}
+
+    def leaves(self, ride: Ride, context: int = 0) -> bool:
+        arms = self._bandits[context]
+        if self._name == "bandit":
+            choice = pull(arms)
+        else:
+            choice = self._coin.getrandbits(1) if self._name == "coin" else int(self._name == "leave")
+            arms[choice].pulls += 1
+        self._awaiting[ride.slot] = arms[choice]
+        return choice == LEAVE
+
+    def reward(self, ride: Ride, saving: float, promptness: float) -> None:
+        """Pay the pull made for this request, if there was one. Each term is clipped to [0, 1]."""
+        if arm := self._awaiting.pop(ride.slot, None):
+            saving, promptness = min(max(saving, 0.0), 1.0), min(max(promptness, 0.0), 1.0)
+            arm.reward(self._epsilon * saving + (1 - self._epsilon) * promptness)
+
+    def forget(self, ride: Ride) -> None:
+        """Undo the pull made for a request whose outcome says nothing about it."""
+        if arm := self._awaiting.pop(ride.slot, None):
+            arm.pulls -= 1
+
+    def pulls(self, choice: int) -> int:
+        return sum(arms[choice].pulls for arms in self._bandits)
+
+    def counts(self) -> list[list[Any]]:
+        return [[arm.rewarded, arm.total] for arms in self._bandits for arm in arms]
+
+    def resume(self, counts: list[list[Any]]) -> None:
+        """Requests that were open pull again, so only rewarded pulls carry over."""
+        arms = [arm for pair in self._bandits for arm in pair]
+        if len(counts) == len(arms):
+            for arm, (rewarded, total) in zip(arms, counts, strict=True):
+                arm.pulls, arm.rewarded, arm.total = rewarded, rewarded, total
+
+
+def promptness(rides: list[Ride], now: int) -> float:
+    """The share of their windows that these requests did not use."""
+    allowed = sum(ride.request.window_end - ride.opened_at for ride in rides)
+    return 1 - sum(now - ride.opened_at for ride in rides) / allowed if allowed > 0 else 1.0

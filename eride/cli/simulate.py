@@ -1,0 +1,30 @@
+"""`eride simulate`"""
+
+from pathlib import Path
+
+import click
+
+from app.engine.settings import Settings
+from eride.cli.input_options import Inputs, input_options
+from eride.cli.matching_options import matching_options
+from eride.cli.options import option
+from loadgen import simulation
+from loadgen.console import print_summary, progress
+from loadgen.run_folder import write_run
+
+
+@click.command()
+@input_options
+@matching_options
+@option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), default="runs/simulate", help="The run folder."
+)
+def simulate(inputs: Inputs, settings: Settings, out: Path) -> None:
+    """Dispatch a trace in simulated time, and write a run folder."""
+    scenario = inputs.scenario(settings.seed)
+    out.mkdir(parents=True, exist_ok=True)
+    with progress("Simulating", len(scenario.trace)) as show:
+        run = simulation.simulate(scenario, settings, on_progress=show)
+    write_run(run, out)
+    print_summary(run.summary)
+    click.echo(f"Wrote {out}")
