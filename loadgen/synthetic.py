@@ -44,7 +44,9 @@ class CityFiles(NamedTuple):
     fleet: Path
 
 
-def write_city(folder: Path, *, seed: int = 0, requests: int = REQUESTS, seconds: int = SECONDS) -> CityFiles:
+def write_city(
+    folder: Path, *, seed: int = 0, requests: int = REQUESTS, seconds: int = SECONDS, vehicles: int = VEHICLES
+) -> CityFiles:
     """The same seed gives the same files. The streets depend on nothing else."""
     rng = np.random.default_rng(seed)
     graph = street_graph(rng)
@@ -55,7 +57,7 @@ def write_city(folder: Path, *, seed: int = 0, requests: int = REQUESTS, seconds
     _write(files.network / "edges.csv", "source,target,seconds", edges)
 
     pickup_shares, dropoff_shares = _demand(graph)
-    starts = rng.choice(graph.points, VEHICLES, p=pickup_shares)
+    starts = rng.choice(graph.points, vehicles, p=pickup_shares)
     _write(files.fleet, "id,lat,lon,capacity", ((f"van-{k}", *at, SEATS) for k, at in enumerate(starts, 1)))
     trips = _trips(rng, graph, pickup_shares, dropoff_shares)
     _write(
@@ -76,8 +78,8 @@ def _demand(graph: RoadGraph) -> tuple[Floats, Floats]:
 
 
 def _release_times(rng: np.random.Generator, requests: int, seconds: int) -> list[int]:
-    """Demand swells to a peak halfway through, at twice the rate of either end."""
-    rate = 1 + np.sin(np.linspace(0, np.pi, seconds)) ** 2
+    """Demand swells in every hour, to twice the rate that it starts at."""
+    rate = 1 + np.sin(np.pi * np.arange(seconds) / 3600) ** 2
     return sorted(rng.choice(seconds, requests, p=rate / rate.sum()).tolist())
 
 

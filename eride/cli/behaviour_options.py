@@ -1,0 +1,17 @@
+"""The options that make riders and drivers misbehave. They reach a command as `behaviour`."""
+
+from eride.cli.options import bundle, option
+from loadgen.replay.behaviour import Behaviour
+
+behaviour_options = bundle(
+    "behaviour",
+    Behaviour,
+    option("--slowness", default=0.0, help="0.2 makes every road take 20% longer than planned."),
+    option("--silent", default=0.0, help="The share of vehicles that pull over and go silent for good."),
+    option("--cancellations", default=0.0, help="The share of riders who cancel within a minute of booking."),
+    option("--no-shows", default=0.0, help="The share of riders who are not at their pickup."),
+    option("--dwell", type=int, help="Seconds spent at each stop. [default: what the service plans]"),
+    option(
+        "--report-seconds", default=Behaviour.report_seconds, help="Between a vehicle's position reports."
+    ),
+)

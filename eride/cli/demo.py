@@ -1,0 +1,85 @@
+"""`eride demo`"""
+
+import asyncio
+import signal
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from app.api.options import ApiOptions
+from app.api.server import reserve_port
+from app.engine.settings import Settings
+from app.engine.warm_up import warm_up
+from app.errors import InputError
+from app.logs import configure_logs
+from eride.cli.behaviour_options import behaviour_options
+from eride.cli.input_options import Inputs, input_options
+from eride.cli.matching_options import matching_options
+from eride.cli.options import option
+from eride.cli.replay import conclude, play_until_signalled
+from eride.cli.service_options import CLOCK_SPEED
+from eride.service import ServiceOptions, whole_service
+from loadgen.replay.behaviour import Behaviour
+from loadgen.replay.playback import Target
+from loadgen.run import Run
+from loadgen.scenario import Scenario
+from loadgen.synthetic import VEHICLES, write_city
+
+
+@click.command()
+@input_options
+@option("--clock-speed", type=CLOCK_SPEED, default=10.0, help="Seconds of service time to each real second.")
+@option("--port", type=click.IntRange(0, 65535), help="[default: 8000, or a free one if that is taken]")
+@matching_options
+@behaviour_options
+@option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), default="runs/demo", help="The run folder."
+)
+def demo(
+    inputs: Inputs, clock_speed: float, port: int | None, settings: Settings, behaviour: Behaviour, out: Path
+) -> None:
+    """Run the service and a replay together, on a synthetic city unless given files."""
+    click.echo("Preparing. The first start compiles the engine, which takes a minute or two.")
+    scenario = (
+        inputs.scenario(settings.seed) if inputs.network or inputs.trace else _city(inputs, settings.seed)
+    )
+    out.mkdir(parents=True, exist_ok=True)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # There is nothing to clean up yet, and compiling is deaf.
+    warm_up(scenario.network, settings.method)
+    configure_logs("warning")
+
+    async def serve_and_play(data_dir: Path) -> Run | None:
+        options = ServiceOptions(data_dir=data_dir, clock_speed=clock_speed)
+        api = ApiOptions(port=_usual_or_free_port() if port is None else port)
+        async with whole_service({"main": scenario.network}, settings, options, api) as url:
+            click.echo(f"Live map: {click.style(url, bold=True)}")
+            click.echo(
+                f"{len(scenario.trace):,} requests and {len(scenario.fleet):,} vehicles"
+                f" at {clock_speed:g} times real speed. Ctrl-C stops."
+            )
+            return await play_until_signalled(scenario, Target(url), behaviour, settings.seed)
+
+    with tempfile.TemporaryDirectory(prefix="eride-demo-") as folder:
+        run = asyncio.run(serve_and_play(Path(folder)))
+    if run:
+        conclude(run, out)
+    else:
+        click.echo("Stopped.")
+
+
+def _city(inputs: Inputs, seed: int) -> Scenario:
+    with tempfile.TemporaryDirectory(prefix="eride-city-") as folder:
+        city = write_city(Path(folder), vehicles=inputs.vehicles or VEHICLES)
+        return replace(
+            inputs, network=city.network, trace=city.trace, fleet=inputs.fleet or city.fleet
+        ).scenario(seed)
+
+
+def _usual_or_free_port() -> int:
+    try:
+        with reserve_port(ApiOptions.host, ApiOptions.port):
+            return ApiOptions.port
+    except InputError:
+        return 0

@@ -1,0 +1,85 @@
+"""`eride replay`"""
+
+import asyncio
+import signal
+from pathlib import Path
+
+import click
+
+from app.errors import InputError
+from eride.cli.behaviour_options import behaviour_options
+from eride.cli.input_options import Inputs, input_options
+from eride.cli.options import option
+from loadgen.console import print_summary, progress
+from loadgen.replay.api import ReplayError
+from loadgen.replay.behaviour import Behaviour
+from loadgen.replay.playback import Target, play
+from loadgen.replay.results import summary_rows
+from loadgen.run import Run
+from loadgen.run_folder import write_run
+from loadgen.scenario import Scenario
+
+
+@click.command()
+@option("--url", default="http://127.0.0.1:8000", help="The service.")
+@option("--api-key", help="The operator's key, if the service has one.")
+@option("--api-key-file", type=click.Path(dir_okay=False, path_type=Path), help="A file that holds that key.")
+@input_options
+@behaviour_options
+@option(
+    "--seed", type=click.IntRange(min=0), default=0, help="Picks who misbehaves, and where vehicles start."
+)
+@option("--id-prefix", default="", help="Put before vehicles' ids, so that two replays can share a service.")
+@option("--webhook-url", help="Register this webhook for every vehicle.")
+@option(
+    "--patience", type=click.IntRange(min=0), default=120, help="Real seconds to wait for a lost service."
+)
+@option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), default="runs/replay", help="The run folder."
+)
+def replay(
+    url: str,
+    api_key: str | None,
+    api_key_file: Path | None,
+    inputs: Inputs,
+    behaviour: Behaviour,
+    seed: int,
+    id_prefix: str,
+    webhook_url: str | None,
+    patience: int,
+    out: Path,
+) -> None:
+    """Play riders and drivers against a running service, at its clock's speed, and write a run folder."""
+    if api_key and api_key_file:
+        raise InputError("give --api-key or --api-key-file, not both")
+    key = api_key_file.read_text(errors="replace").strip() if api_key_file else api_key
+    target = Target(url, key, id_prefix, webhook_url, patience)
+    scenario = inputs.scenario(seed)
+    out.mkdir(parents=True, exist_ok=True)
+    run = asyncio.run(play_until_signalled(scenario, target, behaviour, seed))
+    if run is None:
+        raise click.ClickException("stopped before the end, so no run was written")
+    conclude(run, out)
+
+
+async def play_until_signalled(
+    scenario: Scenario, target: Target, behaviour: Behaviour, seed: int
+) -> Run | None:
+    """None if Ctrl-C or SIGTERM came first."""
+    with progress("Requests finished", len(scenario.trace)) as show:
+        playing = asyncio.create_task(play(scenario, target, behaviour, seed=seed, on_progress=show))
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, playing.cancel)
+        await asyncio.wait([playing])
+    try:
+        return None if playing.cancelled() else playing.result()
+    except ReplayError as error:
+        raise click.ClickException(str(error)) from error
+
+
+def conclude(run: Run, out: Path) -> None:
+    write_run(run, out)
+    print_summary(run.summary, *summary_rows(run.summary))
+    click.echo(f"Wrote {out}")
+    if lost := run.summary["lost"]:
+        raise click.ClickException(f"the service lost {lost:,} requests that it had accepted")

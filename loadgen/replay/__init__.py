@@ -1,0 +1,1 @@
+"""Riders and drivers played against a running service, over HTTP alone."""

@@ -1,0 +1,57 @@
+"""How riders and drivers fall short of the plan, and who does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.errors import InputError
+from loadgen.scenario import Scenario
+
+CANCEL_WITHIN_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    slowness: float = 0
+    """Every road takes this share longer than planned."""
+    silent: float = 0
+    """The share of vehicles that pull over at some moment and are never heard from again."""
+    cancellations: float = 0
+    """The share of riders who try to cancel soon after booking."""
+    no_shows: float = 0
+    """The share of riders who are not there when their vehicle comes."""
+    dwell: int | None = None
+    """Seconds at each stop. `None` is as long as the service plans."""
+    report_seconds: int = 10
+    """Between two position reports of a vehicle."""
+
+    def __post_init__(self) -> None:
+        for name, low, high in (
+            ("slowness", 0, 2),
+            ("silent", 0, 1),
+            ("cancellations", 0, 1),
+            ("no_shows", 0, 1),
+            ("dwell", 0, 600),
+            ("report_seconds", 1, 3600),
+        ):
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise InputError(f"--{name.replace('_', '-')} must be between {low} and {high}, not {value}")
+        if self.cancellations + self.no_shows > 1:
+            raise InputError("--cancellations and --no-shows must not add up to more than 1")
+
+
+class Lapses:
+    """Drawn before the replay starts, so that a seed picks the same culprits whatever the timing."""
+
+    def __init__(self, behaviour: Behaviour, scenario: Scenario, seed: int) -> None:
+        rng, times = np.random.default_rng(seed), scenario.trace.times
+        cancelling = round(behaviour.cancellations * len(times))
+        absent = round(behaviour.no_shows * len(times))
+        riders = rng.permutation(len(times)).tolist()
+        self.cancel_after = {row: int(rng.integers(CANCEL_WITHIN_SECONDS)) for row in riders[:cancelling]}
+        """Seconds from booking, by row of the trace."""
+        self.no_shows = set(riders[cancelling : cancelling + absent])
+        vehicles = rng.permutation(len(scenario.fleet))[: round(behaviour.silent * len(scenario.fleet))]
+        self.silent_from = {int(row): int(rng.integers(times[0], times[-1] + 1)) for row in vehicles}
+        """The trace's second, by row of the fleet."""

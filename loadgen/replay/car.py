@@ -1,0 +1,83 @@
+"""Where one vehicle really is. It moves along roads and changes course only at a node."""
+
+from bisect import bisect_left
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.visits import START, TURN
+from app.roads.network import Network
+from app.roads.snapping import on_sphere
+
+
+class Visit(NamedTuple):
+    time: int
+    node: int
+    event: int
+    request_id: str | None = None
+    """The service's id."""
+
+
+class Car:
+    def __init__(self, network: Network, node: int, slowness: float = 0) -> None:
+        self._network = network
+        self._pace = 1 + slowness
+        self._nodes, self._times = [node], [0]
+        """Its way from the recent past to its destination. A wait shows as the same node twice."""
+        self._bound = 0
+        """The way up to this index is in the log, so it can no longer change."""
+        self.visits = [Visit(0, node, START)]
+
+    @property
+    def arrival(self) -> int:
+        return self._times[-1]
+
+    def head_for(self, target: int | None, now: int, junction: int | None = None, since: int = 0) -> None:
+        """Turn toward `target`, or pull over if there is none.
+
+        The turn is at `junction` if the car reaches that at `since` or later, and otherwise at its next node.
+        If that moment has passed, the car is taken to have stood there until `now`.
+        """
+        first = self._next_index(min(since, now))
+        ahead = self._nodes[first:]
+        turn = first + ahead.index(junction) if junction in ahead else self._next_index(now)
+        node, reached = self._nodes[turn], self._times[turn]
+        if turn > self._bound:
+            self.visits.append(Visit(reached, node, TURN))
+
+        past = max(0, min(bisect_left(self._times, since) - 1, turn))
+        self._nodes, self._times = self._nodes[past : turn + 1], self._times[past : turn + 1]
+        self._bound = len(self._nodes)
+        departure = max(reached, now)
+        for step, seconds in self._network.path(node, node if target is None else target).tolist():
+            self._nodes.append(step)
+            self._times.append(departure + ceil(seconds * self._pace - 1e-9))
+
+    def log_stop(self, event: int, request_id: str) -> None:
+        self.visits.append(Visit(self.arrival, self._nodes[-1], event, request_id))
+        self._bound = len(self._nodes) - 1
+
+    def passes_node(self, start: int, end: int) -> bool:
+        """Whether it drives through a node from `start` until just before `end`."""
+        return bisect_left(self._times, start) < bisect_left(self._times, end) < len(self._times)
+
+    def position(self, moment: int) -> tuple[float, float]:
+        """Latitude and longitude, at no earlier a moment than the last turn's `since`."""
+        graph, ahead = self._network.graph, bisect_left(self._times, moment)
+        edge = self._nodes[max(ahead - 1, 0) : ahead + 1]
+        if edge[0] == edge[-1]:
+            lat, lon = graph.points[edge[0]].tolist()
+            return lat, lon
+        left, due = self._times[ahead - 1 : ahead + 1]
+        share = (moment - left) / (due - left)
+        if not len(graph.bends):
+            (lat, lon), (next_lat, next_lon) = graph.points[edge].tolist()
+            return lat + share * (next_lat - lat), lon + share * (next_lon - lon)
+        line = self._network.shape(np.array(edge))
+        metres = np.r_[0, np.linalg.norm(np.diff(on_sphere(line), axis=0), axis=1).cumsum()]
+        lat, lon = (float(np.interp(share * metres[-1], metres, axis)) for axis in line.T)
+        return lat, lon
+
+    def _next_index(self, moment: int) -> int:
+        return min(bisect_left(self._times, moment, self._bound), len(self._times) - 1)

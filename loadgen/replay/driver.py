@@ -1,0 +1,123 @@
+"""One driver: follows the route that the service gives, and confirms each stop on getting there."""
+
+import asyncio
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+from app.engine.model import NEVER, StopKind
+from app.engine.visits import DROPOFF, PICKUP
+from app.roads.network import Network
+from loadgen.replay.api import Api, decode, segment
+from loadgen.replay.car import Car
+from loadgen.replay.clock import TraceClock
+from loadgen.replay.riders import Riders
+from loadgen.replay.wire import Route, RouteNotice, Stop
+
+DELIVERY_SECONDS = 1.0
+"""A fast clock stretches a route's delivery into many seconds of driving, enough to miss its first turn.
+A driver who passed that junction within this much real time is taken to have waited there instead."""
+
+
+@dataclass(frozen=True)
+class World:
+    """What all drivers share."""
+
+    api: Api
+    clock: TraceClock
+    network: Network
+    riders: Riders
+    dwell: int
+
+
+class Driver:
+    def __init__(self, world: World, vehicle_id: str, car: Car, silent_from: int = NEVER) -> None:
+        self.vehicle_id, self.car, self.silent_from = vehicle_id, car, silent_from
+        self._world = world
+        self._path = f"/vehicles/{segment(vehicle_id)}"
+        self._stop: Stop | None = None
+        self._version = -1
+        self._notice = RouteNotice(vehicle_id, self._version, [])
+        self._unsure = False
+        self._woken = asyncio.Event()
+        self._seen_at = 0
+        """When the driver last told the service where the car was. No turn is put before that."""
+        self.confirming = False
+
+    @property
+    def behind(self) -> bool:
+        """Whether a newer route may lead somewhere else first."""
+        notice, heading = self._notice, [self._stop.id] if self._stop else []
+        return self._unsure or (notice.version > self._version and notice.stop_ids[:1] != heading)
+
+    def hear(self, notice: RouteNotice) -> None:
+        self._notice = notice
+        if self.behind:
+            self._woken.set()
+
+    def doubt_route(self) -> None:
+        """For when notices were missed."""
+        self._unsure = True
+        self._woken.set()
+
+    def report(self, now: int) -> tuple[float, float]:
+        self._seen_at = now
+        return self.car.position(now)
+
+    def pull_over(self) -> None:
+        self._stop = None
+        self.car.head_for(None, self._world.clock.now())
+
+    async def drive(self) -> None:
+        clock = self._world.clock
+        while (now := clock.now()) < self.silent_from:
+            if self.behind:
+                await self._fetch_route()
+            elif self._stop and now >= self._confirm_at():
+                await self._confirm(self._stop)
+            else:
+                self._woken.clear()
+                with suppress(TimeoutError):
+                    delay = clock.real_seconds_until(min(self._confirm_at(), self.silent_from))
+                    async with asyncio.timeout(delay):
+                        await self._woken.wait()
+        self.pull_over()
+
+    def _confirm_at(self) -> int:
+        if self._stop is None:
+            return NEVER
+        return self.car.arrival + (0 if self._stop.kind is StopKind.REPOSITION else self._world.dwell)
+
+    async def _fetch_route(self) -> None:
+        self._unsure = False
+        self._follow(await self._world.api.read(f"{self._path}/route", Route))
+
+    async def _confirm(self, stop: Stop) -> None:
+        world, rider = self._world, stop.request_id
+        absent = stop.kind is StopKind.PICKUP and rider and not world.riders.shows_up(rider)
+        self._seen_at, self.confirming = self.car.arrival, True
+        response = await world.api.call(
+            "POST",
+            f"{self._path}/stops/{segment(stop.id)}",
+            {"outcome": "no_show" if absent else "done"},
+            refusals=(409,),
+        )
+        self._stop, self.confirming = None, False
+        if not response.is_success:  # The stop left the route as the driver pulled up.
+            await self._fetch_route()
+            return
+        if rider and not absent:
+            self.car.log_stop(PICKUP if stop.kind is StopKind.PICKUP else DROPOFF, rider)
+        self._follow(decode(response, Route))
+
+    def _follow(self, route: Route) -> None:
+        self._version = route.version
+        stop = route.stops[0] if route.stops else None
+        if stop and self._stop and stop.id == self._stop.id:
+            return
+        self._stop = stop
+        clock, (lon, lat) = self._world.clock, route.geometry.coordinates[0]
+        points = [(lat, lon), (stop.position.lat, stop.position.lon)] if stop else [(lat, lon)]
+        nodes, now = self._world.network.snapper.nearest(points)[0].tolist(), clock.now()
+        since = max(self._seen_at, now - math.ceil(DELIVERY_SECONDS * clock.speed))
+        self.car.head_for(nodes[1] if stop else None, now, junction=nodes[0], since=since)

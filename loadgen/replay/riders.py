@@ -1,0 +1,126 @@
+"""The trace's riders: each books on time, perhaps cancels, and is followed to a final state."""
+
+import asyncio
+import secrets
+from collections.abc import Iterable
+
+from app.engine.model import Reason, Status
+from loadgen.replay.api import Api, decode
+from loadgen.replay.behaviour import Lapses
+from loadgen.replay.clock import TraceClock
+from loadgen.replay.wire import Place, Ride
+from loadgen.run import REJECTED, SERVED, Outcome
+from loadgen.scenario import UNSET, Trace
+
+REFUSED, LOST = "refused", "lost"
+"""Reasons of the replay's own: booking got a 422; the service forgot a request, or never ended it."""
+LOST_AFTER_SECONDS = 3600
+"""A request that is unfinished this long after its deadline will not be finished."""
+
+
+class Riders:
+    def __init__(self, api: Api, clock: TraceClock, trace: Trace, lapses: Lapses) -> None:
+        self._api, self._clock, self._trace, self._lapses = api, clock, trace, lapses
+        self._run_id = secrets.token_hex(8)
+        self._open: dict[str, Ride] = {}
+        self._booking = 0
+        self._early: dict[str, Ride] = {}
+        """News of unknown ids, kept while a booking that might explain it is unanswered."""
+        self.rows: dict[str, int] = {}
+        """The trace's row for each of the service's ids."""
+        self.deadlines: dict[int, int] = {}
+        """As promised at booking, by row."""
+        self.outcomes: dict[int, Outcome] = {}
+
+    @property
+    def finished(self) -> bool:
+        return len(self.outcomes) == len(self._trace)
+
+    async def release(self) -> None:
+        async with asyncio.TaskGroup() as riders:
+            for row, second in enumerate(self._trace.times.tolist()):
+                await self._clock.sleep_until(second)
+                riders.create_task(self._ride(row))
+
+    def hear(self, ride: Ride) -> None:
+        """Take news from any source, in any order."""
+        known = self._open.get(ride.id)
+        if known is None:
+            if self._booking and ride.id not in self.rows:
+                self._early[ride.id] = ride
+        elif ride.status.final:
+            self.outcomes[self.rows[ride.id]] = self._outcome(ride)
+            del self._open[ride.id]
+        elif ride.version > known.version:
+            self._open[ride.id] = ride
+
+    def shows_up(self, request_id: str) -> bool:
+        return self.rows.get(request_id) not in self._lapses.no_shows
+
+    async def reread(self) -> None:
+        """For when events were missed."""
+        await self._reread(list(self._open))
+
+    async def chase_overdue(self) -> None:
+        long_ago = self._clock.moment(self._clock.now() - LOST_AFTER_SECONDS)
+        overdue = [ride.id for ride in self._open.values() if ride.deadline < long_ago]
+        await self._reread(overdue)
+        for request_id in overdue:
+            self._lose(request_id)
+
+    async def _ride(self, row: int) -> None:
+        request_id = await self._book(row)
+        if request_id and row in self._lapses.cancel_after:
+            await self._clock.sleep_until(self._clock.now() + self._lapses.cancel_after[row])
+            if request_id in self._open:
+                await self._api.call("DELETE", f"/requests/{request_id}", refusals=(404, 409))
+
+    async def _book(self, row: int) -> str | None:
+        self._booking += 1
+        response = await self._api.call(
+            "POST", "/requests", self._body(row), idempotency_key=f"{self._run_id}-{row}", refusals=(422,)
+        )
+        ride = decode(response, Ride) if response.is_success else None
+        if ride:
+            self.rows[ride.id], self._open[ride.id] = row, ride
+            self.deadlines[row] = self._clock.second(ride.deadline)
+            self.hear(self._early.pop(ride.id, ride))
+        else:
+            self.outcomes[row] = Outcome(REJECTED, REFUSED, "", self._clock.now())
+        self._booking -= 1
+        if not self._booking:
+            self._early.clear()
+        return ride.id if ride else None
+
+    def _body(self, row: int) -> dict[str, object]:
+        trace = self._trace
+        body: dict[str, object] = {
+            "pickup": Place(*trace.pickups[row].tolist()),
+            "dropoff": Place(*trace.dropoffs[row].tolist()),
+            "passengers": trace.passengers.item(row),
+        }
+        if (window := trace.windows.item(row)) != UNSET:
+            body["window_seconds"] = window
+        if (deadline := trace.deadlines.item(row)) != UNSET:
+            body["deadline"] = self._clock.moment(deadline)
+        return body
+
+    async def _reread(self, request_ids: Iterable[str]) -> None:
+        for request_id in request_ids:
+            response = await self._api.call("GET", f"/requests/{request_id}", refusals=(404,))
+            if response.is_success:
+                self.hear(decode(response, Ride))
+            else:
+                self._lose(request_id)
+
+    def _lose(self, request_id: str) -> None:
+        if self._open.pop(request_id, None):
+            self.outcomes[self.rows[request_id]] = Outcome(REJECTED, LOST, "", self._clock.now())
+
+    def _outcome(self, ride: Ride) -> Outcome:
+        decided = ride.decided_at or ride.finished_at
+        second = self._clock.second(decided) if decided else self._clock.now()
+        if ride.status is Status.COMPLETED:
+            return Outcome(SERVED, "", ride.vehicle_id or "", second)
+        explained = ride.status is Status.REJECTED or ride.reason == Reason.CLOSED_BY_OPERATOR
+        return Outcome(REJECTED, str(ride.reason if explained else ride.status), "", second)

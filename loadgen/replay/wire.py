@@ -1,0 +1,63 @@
+"""The parts of the API's answers that the replay reads."""
+
+from datetime import datetime
+
+from msgspec import Struct
+
+from app.engine.model import Status, StopKind
+
+
+class Place(Struct):
+    lat: float
+    lon: float
+
+
+class ServiceTime(Struct):
+    now: datetime
+    speed: float
+
+
+class Region(Struct):
+    name: str
+    fingerprint: str
+    method: str
+    rules: str
+    dwell_seconds: int
+
+
+class Ride(Struct):
+    id: str
+    version: int
+    status: Status
+    reason: str | None
+    vehicle_id: str | None
+    deadline: datetime
+    decided_at: datetime | None
+    finished_at: datetime | None
+
+
+class Rides(Struct):
+    requests: list[Ride]
+
+
+class Stop(Struct):
+    id: str
+    kind: StopKind
+    request_id: str | None
+    position: Place
+
+
+class Line(Struct):
+    coordinates: list[tuple[float, float]]
+
+
+class Route(Struct):
+    version: int
+    stops: list[Stop]
+    geometry: Line
+
+
+class RouteNotice(Struct):
+    vehicle_id: str
+    version: int
+    stop_ids: list[str]
