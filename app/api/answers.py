@@ -5,6 +5,8 @@ from datetime import datetime
 
 from app.engine.model import Reason
 from app.engine.settings import MethodName, RulesName
+from app.store.batch import SetAside
+from app.store.deliveries import DeadLetter
 from app.store.documents import Document, Place, RequestDocument, VehicleDocument
 
 
@@ -48,6 +50,12 @@ class ReportsAnswer(Document):
 @dataclass
 class StrandedRequests(Document):
     requests: list[RequestDocument]
+
+
+@dataclass
+class Failures(Document):
+    dead_letters: list[DeadLetter]
+    set_aside: list[SetAside]
 
 
 @dataclass

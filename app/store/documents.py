@@ -107,6 +107,8 @@ class RouteNotice(Document):
     vehicle_id: str
     version: int
     status: VehicleStatus
+    at: datetime
+    stop_ids: list[str]
 
 
 def moment(seconds: float) -> datetime:

@@ -1,0 +1,55 @@
+"""Puts the routes together as one ASGI application."""
+
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import TypeAdapter
+from starlette.types import ASGIApp
+
+from app.api.answers import ProblemAnswer
+from app.api.examples import EXAMPLES
+from app.api.observer import Observer
+from app.api.problems import answer_with_problems
+from app.api.routes import booking, driving, monitoring, positions, requests, streams, vehicles
+from app.api.service import Service
+
+ROUTERS = (
+    # Routes are tried in order, so the busiest come first.
+    driving.router,
+    positions.router,
+    booking.router,
+    requests.router,
+    streams.rider_router,
+    vehicles.router,
+    requests.operator_router,
+    streams.operator_router,
+    monitoring.router,
+)
+DESCRIPTION = """Ride-pooling dispatch. Points are WGS-84 degrees. Moments are RFC 3339, by the service's own
+clock (`/clock`). Durations end in `_seconds`. Errors are RFC 9457 problem details. `x-roles` lists who may
+call each route."""
+
+
+def create_application(service: Service) -> ASGIApp:
+    app = FastAPI(title="E-Ride", version=version("eride"), description=DESCRIPTION, redoc_url=None)
+    app.state.service = service
+    answer_with_problems(app)
+    for router in ROUTERS:
+        # Flat, because each included router would add a level of matching to every call.
+        app.router.routes.extend(router.routes)
+    vars(app)["openapi"] = partial(_schema, app)
+    return Observer(app, service.metrics)
+
+
+def _schema(app: FastAPI) -> dict[str, Any]:
+    schema = FastAPI.openapi(app)
+    components = schema["components"]
+    problem = TypeAdapter(ProblemAnswer).json_schema(ref_template="#/components/schemas/{model}")
+    components["schemas"] |= problem.pop("$defs") | {ProblemAnswer.__name__: problem}
+    for name, example in EXAMPLES.items():
+        components["schemas"][name]["examples"] = [example]
+    meaning = "The operator's key, a client key, or the token of a rider or a driver."
+    components["securitySchemes"] = {"bearer": {"type": "http", "scheme": "bearer", "description": meaning}}
+    return schema

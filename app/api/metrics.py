@@ -1,0 +1,87 @@
+"""Prometheus metrics: this process's HTTP calls, and each region's figures as the store has them."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from app.engine.model import Status, VehicleStatus
+from app.store.figures import Figures
+
+BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10)
+GAUGES = {
+    "dispatcher_up": ("has_leader", "Whether a dispatcher holds the lease."),
+    "dispatcher_term": ("term", "Rises whenever a dispatcher starts to lead."),
+    "backlog": ("backlog", "Messages that wait for the dispatcher."),
+    "backlog_seconds": ("backlog_seconds", "Real seconds for which the oldest of them has waited."),
+    "open_requests": ("open_requests", "Requests that are matching, assigned or on board."),
+    "stranded_requests": ("stranded", "Requests on board silent vehicles."),
+    "webhooks_due": ("webhooks_due", "Vehicles whose newest route has not been delivered."),
+}
+COUNTERS = {
+    "requests": ("totals.requests", "Requests that the dispatcher has taken."),
+    "requests_decided": ("totals.decided", "Requests confirmed or rejected."),
+    "requests_confirmed": ("totals.confirmed", "Requests confirmed."),
+    "requests_decided_late": ("totals.decided_late", "Requests decided after their window."),
+    "response_seconds": ("totals.response_seconds", "Seconds from request to decision, summed."),
+    "pickups": ("totals.picked_up", "Requests picked up."),
+    "wait_seconds": ("totals.wait_seconds", "Seconds from request to pickup, summed."),
+    "reassignments": ("totals.reassignments", "Times that a rider lost a confirmed vehicle."),
+    "set_aside": ("set_aside", "Messages and requests set aside because they crashed the engine."),
+    "webhooks_delivered": ("webhooks_delivered", "Webhooks that an endpoint took."),
+    "webhooks_dead": ("webhooks_dead", "Webhooks given up."),
+}
+
+
+class Metrics(Collector):
+    def __init__(self) -> None:
+        self._regions: dict[str, Figures | None] = {}
+        self._registry = registry = CollectorRegistry()
+        registry.register(self)
+        ProcessCollector(registry=registry)
+        self._calls = Histogram(
+            "eride_http_request_seconds",
+            "Real seconds until an answer began.",
+            ["method", "route", "status"],
+            buckets=BUCKETS,
+            registry=registry,
+        )
+        self._series: dict[tuple[str, str, int], Histogram] = {}
+
+    def observe(self, method: str, route: str, status: int, seconds: float) -> None:
+        if (labels := (method, route, status)) not in self._series:
+            self._series[labels] = self._calls.labels(*labels)
+        self._series[labels].observe(seconds)
+
+    def render(self, regions: dict[str, Figures | None]) -> bytes:
+        """A region whose store cannot be reached has no figures."""
+        self._regions = regions
+        return generate_latest(self._registry)
+
+    def collect(self) -> Iterator[Metric]:
+        reached = {name: figures for name, figures in self._regions.items() if figures}
+        up = GaugeMetricFamily("eride_store_up", "Whether the region's store answers.", labels=["region"])
+        for region in self._regions:
+            up.add_metric([region], region in reached)
+        yield up
+
+        for kind, table in ((GaugeMetricFamily, GAUGES), (CounterMetricFamily, COUNTERS)):
+            for name, (attribute, meaning) in table.items():
+                family = kind(f"eride_{name}", meaning, labels=["region"])
+                for region, figures in reached.items():
+                    family.add_metric([region], attrgetter(attribute)(figures))
+                yield family
+
+        labels = ["region", "status"]
+        finished = CounterMetricFamily(
+            "eride_requests_finished", "Requests by how they ended.", labels=labels
+        )
+        vehicles = GaugeMetricFamily("eride_vehicles", "Vehicles that the dispatcher knows.", labels=labels)
+        for region, figures in reached.items():
+            for ending in filter(attrgetter("final"), Status):
+                finished.add_metric([region, ending], figures.totals.finished.get(ending, 0))
+            for status in VehicleStatus:
+                vehicles.add_metric([region, status], figures.totals.vehicles.get(status, 0))
+        yield from (finished, vehicles)

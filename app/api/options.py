@@ -1,0 +1,39 @@
+"""What an operator can choose about the API."""
+
+import ipaddress
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from app.errors import InputError
+
+
+@dataclass(frozen=True)
+class ApiOptions:
+    host: str = "127.0.0.1"
+    port: int = 8000
+    api_key: str | None = field(default=None, repr=False)
+    """The operator's key. Without one, everything is open, but only to this machine."""
+    client_keys: tuple[str, ...] = field(default=(), repr=False)
+    rate_limit: float = 100
+    """Calls a second for each client key, rider and driver; 0 for no limit."""
+    operator_rate_limit: float = 0
+    service_area_metres: float = 500
+
+    def __post_init__(self) -> None:
+        keys = self.client_keys if self.api_key is None else (self.api_key, *self.client_keys)
+        if not all(key and key.isascii() and key.isprintable() and " " not in key for key in keys):
+            raise InputError("a key must fit in a header: printable ASCII with no spaces, and not empty")
+        if len(set(keys)) < len(keys):
+            raise InputError("--api-key and every --client-key must differ from one another")
+        if self.api_key is None and self.client_keys:
+            raise InputError("--client-key needs --api-key: without that, every caller is the operator")
+        if self.api_key is None and not is_loopback(self.host):
+            raise InputError(f"--host {self.host} is open to other machines, so it needs --api-key")
+
+
+@lru_cache(maxsize=64)
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False

@@ -1,0 +1,34 @@
+"""A token bucket for each caller, kept by each API process for itself."""
+
+import math
+import time
+
+from app.api.access import Caller, Role
+from app.api.options import ApiOptions
+from app.api.problems import Problem
+
+BURST_SECONDS = 2
+"""A caller that has been quiet may make this many seconds' worth of calls at once."""
+SWEEP_SECONDS = 10
+
+
+class RateLimits:
+    def __init__(self, options: ApiOptions) -> None:
+        self._options = options
+        self._full_at: dict[Caller, float] = {}
+        """When each caller's bucket will be full again. One that is not listed is full."""
+        self._swept = time.monotonic()
+
+    def admit(self, caller: Caller) -> None:
+        options = self._options
+        if not (rate := options.operator_rate_limit if caller.role is Role.OPERATOR else options.rate_limit):
+            return
+        now = time.monotonic()
+        if now - self._swept > SWEEP_SECONDS:
+            self._swept = now
+            self._full_at = {known: at for known, at in self._full_at.items() if at > now}
+        owed = max(self._full_at.get(caller, now) - now, 0)
+        if (excess := owed - max(BURST_SECONDS - 1 / rate, 0)) > 0:
+            headers = {"Retry-After": str(math.ceil(excess))}
+            raise Problem(429, "rate_limited", f"the limit is {rate:g} calls a second", headers=headers)
+        self._full_at[caller] = now + owed + 1 / rate

@@ -1,0 +1,82 @@
+"""A vehicle's route, and the confirmation of its stops."""
+
+import time
+from typing import Annotated
+
+from fastapi import Header, Path, Query, Response
+
+from app.api.access import Role
+from app.api.bodies import ID_PATTERN, MAX_ID_LENGTH, Confirmation
+from app.api.guard import Call, Id, allow, guarded_router, json_response
+from app.api.problems import Problem, documented
+from app.engine.events import Refusal
+from app.store.documents import RouteDocument
+from app.store.messages import Confirm
+from app.store.records import Records, StoredRoute
+
+MAX_WAIT_SECONDS = 60
+REFUSALS = {
+    Refusal.STOP_NOT_ON_ROUTE: "the stop is not on the route, or no longer: it was cancelled, moved or made",
+    Refusal.NOT_A_PICKUP: "only a pickup can be a no-show",
+    Refusal.NO_ROOM: "the party does not fit beside the riders on board: confirm their drop-offs first",
+    Refusal.NOT_ON_BOARD: "the rider has not been picked up: confirm the pickup first",
+    Refusal.ALREADY_ON_BOARD: "the pickup has already been confirmed as done",
+}
+
+Wait = Annotated[
+    float,
+    Query(
+        ge=0, le=MAX_WAIT_SECONDS, description="Real seconds to hold the call while If-None-Match matches."
+    ),
+]
+IfNoneMatch = Annotated[
+    str, Header(alias="If-None-Match", description="The ETag of the route that you have.")
+]
+StopId = Annotated[str, Path(max_length=2 * MAX_ID_LENGTH, pattern=ID_PATTERN)]
+
+router = guarded_router("Drivers")
+
+
+@router.get(
+    "/vehicles/{id}/route", response_model=RouteDocument, responses={304: {"description": "No change."}}
+)
+@allow(Role.DRIVER)
+async def read_route(vehicle_id: Id, call: Call, wait: Wait = 0, known: IfNoneMatch = "") -> Response:
+    """The stops to make, in order. With `If-None-Match` and `wait`, it answers as soon as they change."""
+    region, route = await call.vehicle(vehicle_id, Records.route)
+    if wait and _matches(known, route):
+        give_up = time.monotonic() + wait
+        with call.service.feeds[region.name].watch("route", vehicle_id) as watch:
+            watch.ring()  # It may have changed before the watch began.
+            while _matches(known, route) and not call.service.draining:
+                if not await watch.wait(give_up - time.monotonic()):
+                    break
+                _, route = await call.vehicle(vehicle_id, Records.route)
+    if _matches(known, route):
+        return Response(status_code=304, headers=_headers(route))
+    return json_response(route.body, headers=_headers(route))
+
+
+@router.post("/vehicles/{id}/stops/{stop_id}", response_model=RouteDocument, responses=documented(409))
+@allow(Role.DRIVER, rate_limited=False)
+async def confirm_stop(vehicle_id: Id, stop_id: StopId, confirmation: Confirmation, call: Call) -> Response:
+    """Confirms any stop on the route, and answers with the route after it. Repeating a success succeeds.
+
+    If a re-plan or a cancellation came first and took the stop away, the answer is 409 and nothing changes.
+    """
+    region, _ = await call.vehicle(vehicle_id, Records.vehicle)
+    refusal = (await call.service.ask(region, Confirm(vehicle_id, stop_id, confirmation.outcome))).refusal
+    if refusal and await region.records.receipt(vehicle_id, stop_id) != confirmation.outcome:
+        refusal = refusal if refusal in REFUSALS else Refusal.STOP_NOT_ON_ROUTE
+        raise Problem(409, refusal, REFUSALS[refusal])
+    _, route = await call.vehicle(vehicle_id, Records.route)
+    return json_response(route.body, headers=_headers(route))
+
+
+def _matches(if_none_match: str, route: StoredRoute) -> bool:
+    tags = (tag.strip().removeprefix("W/").strip('"') for tag in if_none_match.split(","))
+    return bool(if_none_match) and not {"*", str(route.version)}.isdisjoint(tags)
+
+
+def _headers(route: StoredRoute) -> dict[str, str]:
+    return {"etag": f'"{route.version}"', "cache-control": "private, no-cache"}

@@ -1,0 +1,119 @@
+"""The service about itself: probes, its clock, its regions, its metrics and its failures."""
+
+import asyncio
+import time
+
+import msgspec
+from fastapi import Response
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from app.api.answers import ClockAnswer, Failures, Health, Readiness, RegionAnswer
+from app.api.guard import Call, allow, guarded_router, json_response, public
+from app.api.problems import RETRY_SOON, Problem, documented
+from app.api.service import Service
+from app.engine.settings import RULES, Settings
+from app.store.connection import StoreUnavailableError
+from app.store.documents import Place, moment
+from app.store.figures import Figures
+from app.store.region import Region
+
+TAKEOVER_GRACE_SECONDS = 10
+"""A change of leader must not take every API process out of its load balancer."""
+
+router = guarded_router("Service")
+
+
+@router.get("/healthz", response_model=Health)
+@public
+async def health() -> Response:
+    """The process is alive. It says nothing of the store."""
+    return json_response(Health("ok"))
+
+
+@router.get("/readyz", response_model=Readiness, responses=documented(503))
+@public
+async def readiness(call: Call) -> Response:
+    """Succeeds if at least one region can be served: its store answers, and it has a dispatcher."""
+    service = call.service
+    found = await asyncio.gather(*(_state(service, region) for region in service.regions.values()))
+    states = dict(zip(service.regions, found, strict=True))
+    if "ready" in found and not service.draining:
+        return json_response(Readiness(states))
+    detail = "; ".join(f"{name}: {state}" for name, state in states.items())
+    raise Problem(503, "not_ready", "shutting down" if service.draining else detail, headers=RETRY_SOON)
+
+
+@router.get("/clock", response_model=ClockAnswer)
+@public
+async def clock(call: Call) -> Response:
+    """The time by which every moment in this interface is told."""
+    shared = call.service.clock
+    return json_response(ClockAnswer(moment(shared.exact()), shared.speed))
+
+
+@router.get("/regions", response_model=list[RegionAnswer])
+@public
+async def list_regions(call: Call) -> Response:
+    """Where the service runs, and by what rules."""
+    return json_response(
+        [_describe(region, call.service.settings) for region in call.service.regions.values()]
+    )
+
+
+@router.get(
+    "/metrics",
+    response_class=Response,
+    responses={200: {"description": "Prometheus text.", "content": {"text/plain": {}}}},
+)
+@allow(rate_limited=False)
+async def metrics(call: Call) -> Response:
+    """This process's HTTP calls, and each region's figures. It answers even when the store does not."""
+    regions = call.service.regions
+    figures = dict(zip(regions, await asyncio.gather(*map(_figures, regions.values())), strict=True))
+    return Response(call.service.metrics.render(figures), media_type=CONTENT_TYPE_LATEST)
+
+
+@router.get("/failures", response_model=Failures)
+@allow()
+async def list_failures(call: Call) -> Response:
+    """The newest webhooks that were given up, and the newest work that crashed a dispatcher."""
+    dead_letters: list[msgspec.Raw] = []
+    set_aside: list[msgspec.Raw] = []
+    for region in call.service.regions.values():
+        dead_letters += map(msgspec.Raw, await region.records.dead_letters())
+        set_aside += map(msgspec.Raw, await region.records.set_aside())
+    return json_response({"dead_letters": dead_letters, "set_aside": set_aside})
+
+
+async def _state(service: Service, region: Region) -> str:
+    try:
+        await service.check(region)
+    except StoreUnavailableError:
+        return "no store"
+    unled = time.monotonic() - service.led_at.get(region.name, -float("inf"))
+    return "ready" if unled < TAKEOVER_GRACE_SECONDS else "no dispatcher"
+
+
+async def _figures(region: Region) -> Figures | None:
+    try:
+        return await region.records.figures()
+    except StoreUnavailableError:
+        return None
+
+
+def _describe(region: Region, settings: Settings) -> RegionAnswer:
+    network, rules = region.network, RULES[settings.rules]
+    return RegionAnswer(
+        name=region.name,
+        nodes=len(network),
+        fingerprint=network.fingerprint,
+        south_west=Place(*network.graph.points.min(axis=0).tolist()),
+        north_east=Place(*network.graph.points.max(axis=0).tolist()),
+        method=settings.method,
+        rules=settings.rules,
+        gamma=settings.gamma,
+        window_seconds=settings.window,
+        dwell_seconds=rules.dwell,
+        reaction_seconds=rules.reaction,
+        silence_seconds=settings.silence,
+    )

@@ -1,0 +1,96 @@
+"""Joining and leaving the fleet."""
+
+import base64
+import secrets
+
+import msgspec
+from fastapi import Response
+
+from app.api.access import Caller, Role
+from app.api.answers import RegisteredVehicle
+from app.api.bodies import VehicleTerms
+from app.api.guard import Call, Id, allow, guarded_router, json_response
+from app.api.problems import Problem, documented, invalid
+from app.api.service import Service
+from app.engine.events import Refusal
+from app.engine.model import Vehicle, VehicleStatus
+from app.store.documents import VehicleDocument
+from app.store.inbox import Credentials, Registration
+from app.store.messages import GoOffline, Register, to_json
+from app.store.records import Records, StoredVehicle
+from app.store.region import Region
+
+MAX_SHIFT_SECONDS = 366 * 86_400
+
+router = guarded_router("Drivers")
+
+
+@router.put("/vehicles/{id}", response_model=RegisteredVehicle, responses=documented(409))
+@allow(Role.DRIVER)
+async def register_vehicle(vehicle_id: Id, terms: VehicleTerms, call: Call) -> Response:
+    """Adds a vehicle to the region that holds its position. A known one keeps its route and comes online."""
+    service = call.service
+    if call.caller.role is Role.DRIVER:
+        await call.vehicle(vehicle_id, Records.vehicle)
+    if terms.webhook_url is not None and (refusal := service.webhook_hosts.refusal(terms.webhook_url)):
+        raise invalid("webhook_url", refusal)
+    region, node, _ = await service.area.locate("position", terms.position)
+    vehicle = _new_vehicle(vehicle_id, node, terms, service)
+    message = Register(vehicle_id, node, vehicle.capacity, vehicle.wheelchair_places, vehicle.shift_end)
+    if known := await service.find(vehicle_id, Records.vehicle):
+        await _leave_old_terms(service, *known, region, message)
+
+    document = region.documents.vehicle(vehicle)
+    route = region.documents.route(vehicle, version=0)
+    offered = Credentials(secrets.token_hex(8), "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode())
+    salt, secret = await region.inbox.register(
+        Registration(message, to_json(document), to_json(route), terms.webhook_url, offered, terms.new_token)
+    )
+    token = service.access.token(Caller(Role.DRIVER, vehicle_id, salt))
+    url = terms.webhook_url
+    return json_response(
+        RegisteredVehicle(**vars(document), token=token, webhook_url=url, webhook_secret=url and secret)
+    )
+
+
+@router.get("/vehicles/{id}", response_model=VehicleDocument)
+@allow(Role.DRIVER)
+async def read_vehicle(vehicle_id: Id, call: Call) -> Response:
+    """Its terms, and whether it is active, silent or offline."""
+    _, stored = await call.vehicle(vehicle_id, Records.vehicle)
+    return json_response(stored.document)
+
+
+@router.delete("/vehicles/{id}", response_model=VehicleDocument)
+@allow(Role.DRIVER)
+async def go_offline(vehicle_id: Id, call: Call) -> Response:
+    """It takes no more riders, and those waiting for it move to others. Riders on board stay on its route."""
+    region, stored = await call.vehicle(vehicle_id, Records.vehicle)
+    await call.service.ask(region, GoOffline(vehicle_id))
+    return json_response((await region.records.vehicle(vehicle_id) or stored).document)
+
+
+def _new_vehicle(vehicle_id: str, node: int, terms: VehicleTerms, service: Service) -> Vehicle:
+    now = service.clock.now()
+    shift_end = None if terms.shift_end is None else int(terms.shift_end.timestamp())
+    if shift_end is not None and not now <= shift_end <= now + MAX_SHIFT_SECONDS:
+        raise invalid("shift_end", "should be in the future, and at most a year ahead")
+    capacity = service.settings.capacity or terms.capacity
+    places = min(terms.wheelchair_places, capacity)
+    return Vehicle(vehicle_id, capacity, places, shift_end, VehicleStatus.ACTIVE, node, now, now, ())
+
+
+async def _leave_old_terms(
+    service: Service, home: Region, stored: StoredVehicle, region: Region, message: Register
+) -> None:
+    if home is not region:
+        if not stored.retired:
+            detail = f"the vehicle is in region {home.name}: it must go offline and finish its route first"
+            raise Problem(409, "in_another_region", detail)
+        await home.records.forget_vehicle(message.vehicle_id)
+        return
+    # Only smaller terms can be refused, so only they need to wait for the dispatcher.
+    old = msgspec.json.decode(stored.document, type=VehicleDocument)
+    smaller = message.capacity < old.capacity or message.wheelchair_places < old.wheelchair_places
+    if smaller and (await service.ask(region, message)).refusal:
+        raise Problem(409, Refusal.NO_ROOM, "the riders now on board would not fit these terms")

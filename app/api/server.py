@@ -1,0 +1,70 @@
+"""Serves the API with uvicorn, inside an event loop that others share."""
+
+import asyncio
+import contextlib
+import socket
+from collections.abc import AsyncIterator, Iterator
+
+import uvicorn
+
+from app.api.application import create_application
+from app.api.service import VERDICT_SECONDS, Service
+from app.errors import InputError
+
+KEEP_ALIVE_SECONDS = 75
+"""Longer than load balancers keep an idle connection, so that it is never closed under a call of theirs."""
+
+
+def reserve_port(host: str, port: int) -> socket.socket:
+    """Bound, but not listening: a taken port shows at once, and callers are refused until all is ready."""
+    try:
+        family, kind, protocol, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        with contextlib.ExitStack() as on_failure:
+            reserved = on_failure.enter_context(socket.socket(family, kind, protocol))
+            reserved.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            reserved.bind(address)
+            on_failure.pop_all()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot listen on {host} port {port}: {error}") from error
+    return reserved
+
+
+def url_of(reserved: socket.socket) -> str:
+    host, port, *_ = reserved.getsockname()
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+@contextlib.asynccontextmanager
+async def serving(service: Service, reserved: socket.socket) -> AsyncIterator[None]:
+    """On leaving, it stops listening and finishes the calls under way."""
+    config = uvicorn.Config(
+        create_application(service),
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        timeout_keep_alive=KEEP_ALIVE_SECONDS,
+        timeout_graceful_shutdown=VERDICT_SECONDS + 1,
+    )
+    server = _Server(config)
+    async with service.running():
+        try:
+            reserved.listen(config.backlog)
+        except OSError as error:
+            raise InputError(f"cannot listen on {url_of(reserved)}: {error}") from error
+        running = asyncio.create_task(server.serve([reserved]))
+        try:
+            yield
+        finally:
+            service.drain()
+            server.should_exit = True
+            await running
+
+
+class _Server(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Signals are for whoever owns the process, which has more than the API to stop."""
+        yield

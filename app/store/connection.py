@@ -1,0 +1,114 @@
+"""The one way to Redis or Redis Cluster, with one error for every way in which it can fail."""
+
+import hashlib
+import time
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import msgspec
+import structlog
+from redis.asyncio import BlockingConnectionPool, Redis, RedisCluster
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+from redis.exceptions import ConnectionError as RedisConnectionError
+from redis.exceptions import NoScriptError, RedisClusterException, RedisError
+
+from app.errors import InputError
+
+TIMEOUT_SECONDS = 4
+BLOCK_MILLISECONDS = 1000
+"""The longest blocking read. It must stay well below the timeout, which applies to those too."""
+MAX_CONNECTIONS = 256
+COMPLAINT_SECONDS = 5
+FAILURES = (RedisError, RedisClusterException, OSError)
+
+log = structlog.get_logger()
+
+
+class StoreUnavailableError(Exception):
+    """A call failed, and may or may not have taken effect. Every write is harmless to repeat."""
+
+
+class ScriptKeys(list[str]):
+    """The keys that a script touches. Redis Cluster needs every one of them declared."""
+
+    def add(self, key: str) -> int:
+        """Returns where the script finds the key in KEYS."""
+        self.append(key)
+        return len(self)
+
+
+class Connection:
+    def __init__(self, client: Redis | RedisCluster) -> None:
+        self._client: Any = client
+        self._complained_at = -float("inf")
+
+    @classmethod
+    async def open(cls, url: str) -> "Connection":
+        """Any one node's address opens a whole cluster."""
+        # One retry at once replaces a connection that a restart has broken. Longer waits are the caller's.
+        options: dict[str, Any] = {
+            "protocol": 2,
+            "socket_timeout": TIMEOUT_SECONDS,
+            "socket_connect_timeout": TIMEOUT_SECONDS,
+            "max_connections": MAX_CONNECTIONS,
+            "retry": Retry(NoBackoff(), 1, (RedisConnectionError,)),
+        }
+        try:
+            pool = BlockingConnectionPool.from_url(url, timeout=TIMEOUT_SECONDS, **options)
+        except ValueError as error:
+            raise InputError(
+                "--redis-url must look like redis://host:6379, rediss://… or unix://…"
+            ) from error
+        client = Redis.from_pool(pool)
+        try:
+            info = await client.info()
+        except FAILURES as error:
+            await client.aclose()
+            raise StoreUnavailableError(str(error)) from error
+        _warn_of_losses(info)
+        if not info.get("cluster_enabled"):
+            return cls(client)
+        await client.aclose()
+        return cls(RedisCluster.from_url(url, require_full_coverage=False, **options))
+
+    async def close(self) -> None:
+        await self._client.aclose()
+
+    async def call(self, *command: str | bytes | int) -> Any:
+        try:
+            return await self._client.execute_command(*command)
+        except FAILURES as error:
+            raise self._failure(error) from error
+
+    async def run(self, script: str, keys: list[str], arguments: object) -> Any:
+        """Runs lua/`script`.lua, which unpacks `arguments` from ARGV[1]. Lua cannot unpack `bytes`."""
+        source, digest = _script(script)
+        rest = len(keys), *keys, msgspec.msgpack.encode(arguments)
+        try:
+            try:
+                return await self._client.execute_command("EVALSHA", digest, *rest)
+            except NoScriptError:  # A restart or a failover empties the script cache.
+                return await self._client.execute_command("EVAL", source, *rest)
+        except FAILURES as error:
+            raise self._failure(error) from error
+
+    def _failure(self, error: Exception) -> StoreUnavailableError:
+        if time.monotonic() - self._complained_at > COMPLAINT_SECONDS:
+            self._complained_at = time.monotonic()
+            log.warning("store_unavailable", cause=f"{type(error).__name__}: {error}")
+        return StoreUnavailableError(str(error))
+
+
+@cache
+def _script(name: str) -> tuple[bytes, str]:
+    source = (files(__package__) / "lua" / f"{name}.lua").read_bytes()
+    return source, hashlib.sha1(source, usedforsecurity=False).hexdigest()
+
+
+def _warn_of_losses(info: dict[str, Any]) -> None:
+    if not info.get("aof_enabled", True):
+        log.warning("store_not_durable", advice="set appendonly yes, or a restart loses accepted requests")
+    if info.get("maxmemory_policy", "noeviction") != "noeviction":
+        log.warning("store_may_evict", advice="set maxmemory-policy noeviction")

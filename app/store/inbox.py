@@ -1,0 +1,117 @@
+"""The API's writes. Once a call here returns, the message is as durable as the store."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from app.store.connection import Connection, ScriptKeys
+from app.store.gathering import Gatherer
+from app.store.keys import Keys
+from app.store.limits import Limits
+from app.store.messages import AskQuote, Positions, Question, Register, Submit, to_json
+
+
+class OverloadedError(Exception):
+    """The dispatcher is too far behind. Nothing was stored."""
+
+
+class Idempotency(NamedTuple):
+    """Digests of a caller's Idempotency-Key and of the body that came with it."""
+
+    key: str
+    asked: str
+
+
+class FirstAnswer(NamedTuple):
+    asked: bytes
+    document: bytes
+
+
+class Credentials(NamedTuple):
+    salt: str
+    """Part of the vehicle's token, so that replacing it revokes the token."""
+    webhook_secret: str
+
+
+@dataclass
+class Registration:
+    message: Register
+    document: str
+    route: str
+    """Served until the dispatcher has written one."""
+    webhook_url: str | None
+    credentials: Credentials
+    """Stored only for a new vehicle, or with `new_credentials`."""
+    new_credentials: bool
+
+
+class Inbox:
+    def __init__(self, connection: Connection, keys: Keys, fingerprint: str, limits: Limits) -> None:
+        self._connection = connection
+        self._keys = keys
+        self._limits = limits
+        self._shared = {
+            "network": fingerprint,
+            "max_backlog": limits.max_backlog,
+            "retention": limits.retention,
+        }
+        self._submit = Gatherer(self._submit_all)
+        self._register = Gatherer(self._register_all)
+        self._post = Gatherer(self._post_all)
+
+    async def submit(self, message: Submit, document: str, once: Idempotency | None) -> FirstAnswer | None:
+        """Stores a new request, unless its idempotency key has already been answered."""
+        result = await self._submit((message, document, once))
+        if result == b"overloaded":
+            raise OverloadedError
+        return None if result == b"accepted" else FirstAnswer(*result)
+
+    async def register(self, registration: Registration) -> Credentials:
+        salt, webhook_secret = await self._register(registration)
+        return Credentials(salt.decode(), webhook_secret.decode())
+
+    async def post(self, message: Positions | Question) -> None:
+        """Under overload quotes are refused first, then positions, and whatever ends work never is."""
+        bound = self._limits.max_backlog
+        limit = {AskQuote: bound, Positions: 2 * bound}.get(type(message))
+        if not await self._post({"message": to_json(message), "max_backlog": limit}):
+            raise OverloadedError
+
+    async def _submit_all(self, submissions: list[tuple[Submit, str, Idempotency | None]]) -> list[Any]:
+        keys = self._script_keys()
+        items = [
+            {
+                "key": keys.add(self._keys.request(message.request.id)),
+                "idempotency_key": once and keys.add(self._keys.idempotency(once.key)),
+                "asked": once and once.asked,
+                "message": to_json(message),
+                "document": document,
+            }
+            for message, document, once in submissions
+        ]
+        return await self._run("submit", keys, items)
+
+    async def _register_all(self, registrations: list[Registration]) -> list[Any]:
+        keys = self._script_keys()
+        items = [
+            {
+                "key": keys.add(self._keys.vehicle(registration.message.vehicle_id)),
+                "message": to_json(registration.message),
+                "document": registration.document,
+                "route": registration.route,
+                "webhook_url": registration.webhook_url,
+                "new_credentials": registration.new_credentials,
+                **registration.credentials._asdict(),
+            }
+            for registration in registrations
+        ]
+        return await self._run("register", keys, items)
+
+    async def _post_all(self, items: list[dict[str, Any]]) -> list[Any]:
+        return await self._run("post", self._script_keys(), items)
+
+    def _script_keys(self) -> ScriptKeys:
+        return ScriptKeys([self._keys.state, self._keys.inbox])
+
+    async def _run(self, script: str, keys: ScriptKeys, items: list[dict[str, Any]]) -> list[Any]:
+        results: list[Any] = await self._connection.run(script, keys, {**self._shared, "items": items})
+        return results

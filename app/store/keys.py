@@ -1,0 +1,57 @@
+"""The name of every key. A region's keys share a hash tag, so one script can touch any of them."""
+
+import re
+
+FORMAT = 1
+"""Raise it when an older release could misread what this one stores."""
+REGION_NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,31}")
+
+SERVICE = "eride:service"
+"""Hash: the format, the clock, and a field for each region."""
+
+
+class Keys:
+    def __init__(self, region: str) -> None:
+        self._prefix = prefix = f"eride:{{{region}}}:"
+        self.state = prefix + "state"
+        """Hash: the network's fingerprint, the fencing token, the last commit, memory and totals."""
+        self.lease = prefix + "lease"
+        """Expiring string: the dispatcher that leads."""
+        self.attended = prefix + "attended"
+        """Expiring string: some API process is alive."""
+        self.inbox = prefix + "inbox"
+        """Stream: exactly the messages whose effects have not been committed."""
+        self.events = prefix + "events"
+        """Stream: the newest changes and verdicts."""
+        self.open_requests = prefix + "open-requests"
+        """Hash: the engine's record of each unfinished request."""
+        self.fleet = prefix + "fleet"
+        """Hash: the engine's record of each vehicle."""
+        self.stranded = prefix + "stranded"
+        """Set: requests on board silent vehicles."""
+        self.strikes = prefix + "strikes"
+        """Hash: how often each piece of work was begun and not committed."""
+        self.set_aside = prefix + "set-aside"
+        """List: the newest work that crashed the engine."""
+        self.deliveries = prefix + "deliveries"
+        """Stream: vehicles whose webhook is due, each at most once."""
+        self.dead_letters = prefix + "dead-letters"
+        """List: the newest deliveries that were given up."""
+        self.overview = prefix + "overview"
+        self.overview_wanted = prefix + "overview-wanted"
+
+    def request(self, request_id: str) -> str:
+        """Hash: the document, and the last one of each earlier stage. It expires once finished."""
+        return f"{self._prefix}request:{request_id}"
+
+    def vehicle(self, vehicle_id: str) -> str:
+        """Hash: the document, the route and the credentials. It expires once offline and empty."""
+        return f"{self._prefix}vehicle:{vehicle_id}"
+
+    def idempotency(self, digest: str) -> str:
+        """Expiring hash: what was asked under an Idempotency-Key, and the first answer."""
+        return f"{self._prefix}idempotency:{digest}"
+
+    def receipt(self, vehicle_id: str, stop_id: str) -> str:
+        """Expiring string: the outcome with which a stop was confirmed."""
+        return f"{self._prefix}receipt:{vehicle_id}/{stop_id}"

@@ -1,0 +1,136 @@
+"""A dispatcher's side of the store: the lease, the inbox, and writes that only the leader can make."""
+
+import secrets
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import msgspec
+
+from app.engine.model import Request, Vehicle
+from app.store.batch import Batch
+from app.store.connection import Connection, ScriptKeys
+from app.store.figures import Snapshot, Totals
+from app.store.keys import Keys
+from app.store.limits import Limits
+from app.store.messages import to_json
+from app.store.streams import EntryId, wait_for_entries
+
+KEPT_SET_ASIDE = 100
+OVERVIEW_SECONDS = 5
+
+
+class FencedError(Exception):
+    """The term is over: another has begun, or the store has lost part of this one. Nothing was written."""
+
+
+@dataclass
+class Recovery:
+    """All that a term starts from."""
+
+    term: int
+    short_terms: int
+    """How many have begun, this one included, since one last settled down or ended in good order."""
+    last_commit: int
+    memory: dict[str, Any]
+    totals: Totals
+    requests: list[Request]
+    vehicles: list[Vehicle]
+
+
+class Audience(NamedTuple):
+    api_alive: bool
+    overview_wanted: bool
+
+
+class InboxEntry(NamedTuple):
+    id: EntryId
+    message: bytes
+
+
+class Leadership:
+    """One dispatcher's standing in one region, through any number of terms."""
+
+    def __init__(
+        self, connection: Connection, keys: Keys, fingerprint: str, limits: Limits, lease_seconds: float
+    ) -> None:
+        self.lease_seconds = lease_seconds
+        self._connection = connection
+        self._keys = keys
+        self._shared: dict[str, Any] = {
+            "network": fingerprint,
+            "holder": secrets.token_hex(8),
+            "lease_milliseconds": round(lease_seconds * 1000),
+            "retention": limits.retention,
+            "kept_events": limits.kept_events,
+            "kept_set_aside": KEPT_SET_ASIDE,
+            "overview_seconds": OVERVIEW_SECONDS,
+        }
+
+    async def acquire(self) -> Recovery | None:
+        """Begins a term, unless another dispatcher holds the lease."""
+        # The token is random, not counted: a store that loses writes would hand out a count twice.
+        self._shared["fence"] = secrets.token_hex(8)
+        keys = self._keys
+        declared = [keys.state, keys.lease, keys.open_requests, keys.fleet]
+        reply = await self._connection.run("acquire", declared, self._shared)
+        if reply is None:
+            return None
+        term, short_terms, (last_commit, memory, totals), requests, vehicles = reply
+        decode = msgspec.json.decode
+        return Recovery(
+            term,
+            short_terms,
+            int(last_commit or 0),
+            decode(memory or "{}"),
+            decode(totals or "{}", type=Totals),
+            sorted((decode(r, type=Request) for r in requests), key=lambda r: (r.released_at, r.id)),
+            sorted((decode(v, type=Vehicle) for v in vehicles), key=lambda v: v.id),
+        )
+
+    async def renew(self, *, settled: bool, overview: Snapshot | None = None) -> Audience:
+        keys = self._keys
+        declared = [keys.state, keys.lease, keys.strikes, keys.attended, keys.overview, keys.overview_wanted]
+        encoded = None if overview is None else to_json(overview)
+        return Audience(*map(bool, await self._fenced("renew", declared, settled=settled, overview=encoded)))
+
+    async def release(self) -> None:
+        await self._fenced("release", [self._keys.state, self._keys.lease])
+
+    async def read_inbox(self, after: EntryId, count: int) -> list[InboxEntry]:
+        found = await wait_for_entries(self._connection, self._keys.inbox, after, count)
+        return [InboxEntry(entry_id, fields.get(b"message", b"")) for entry_id, fields in found]
+
+    async def backlog(self) -> int:
+        return int(await self._connection.call("XLEN", self._keys.inbox))
+
+    async def strike(self, work: str) -> int:
+        """How often `work` has begun without being committed, this time included."""
+        return int(await self._fenced("strike", [self._keys.state, self._keys.strikes], work=work))
+
+    async def commit(self, batch: Batch, memory: dict[str, Any], totals: Totals) -> None:
+        keys, last = self._keys, batch.handled_until
+        declared = ScriptKeys([keys.state, keys.inbox, keys.events, keys.open_requests, keys.fleet])
+        declared += [keys.stranded, keys.deliveries, keys.strikes, keys.set_aside]
+        await self._fenced(
+            "commit",
+            declared,
+            number=batch.number,
+            inbox_from=last and str(EntryId(last.milliseconds, last.sequence + 1)),
+            requests=[change.for_script(keys, declared) for change in batch.requests],
+            vehicles=[change.for_script(keys, declared) for change in batch.vehicles],
+            receipts=[
+                {"key": declared.add(keys.receipt(stop.vehicle_id, stop.stop_id)), "outcome": stop.outcome}
+                for stop in batch.receipts
+            ],
+            verdicts={ticket: to_json(verdict) for ticket, verdict in batch.verdicts.items()},
+            work=batch.work,
+            set_aside=batch.set_aside and to_json(batch.set_aside),
+            memory=to_json(memory),
+            totals=to_json(totals),
+        )
+
+    async def _fenced(self, script: str, keys: list[str], **arguments: object) -> Any:
+        reply = await self._connection.run(script, keys, self._shared | arguments)
+        if reply is None:
+            raise FencedError
+        return reply

@@ -1,0 +1,13 @@
+"""What keeps the store's size bounded."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_backlog: int = 5000
+    """Messages that may wait for a region's dispatcher before new requests and quotes are refused."""
+    retention: int = 3600
+    """Real seconds for which finished requests, retired vehicles and idempotency keys are kept."""
+    kept_events: int = 100_000
+    """How far back a region's event stream can be resumed."""

@@ -1,0 +1,80 @@
+#!lua flags=allow-oom
+-- Makes one batch of a dispatcher's work visible, and takes the messages that caused it out of the inbox.
+-- It may run when memory is full, because it is what frees memory.
+local state, inbox, events, open_requests, fleet, stranded, deliveries, strikes, set_aside = unpack(KEYS, 1, 9)
+local given = cmsgpack.unpack(ARGV[1])
+
+local stored = redis.call('HMGET', state, 'fence', 'commit')
+local last_commit = tonumber(stored[2]) or 0
+if stored[1] ~= given.fence then
+  return false
+elseif last_commit == given.number then
+  return 1 -- This very commit, repeated because its reply was lost.
+elseif last_commit ~= given.number - 1 then
+  return false -- The store has lost earlier commits, so the dispatcher must start again from what is left.
+end
+
+local function publish(kind, subject, data)
+  redis.call('XADD', events, '*', 'kind', kind, 'subject', subject, 'data', data)
+end
+
+for _, request in ipairs(given.requests) do
+  local key = KEYS[request.key]
+  local earlier = request.new_stage and redis.call('HGET', key, 'document')
+  if earlier then
+    redis.call('HSET', key, 'before:' .. given.number, earlier)
+  end
+  redis.call('HSET', key, 'document', request.document)
+  if request.record then
+    redis.call('HSET', open_requests, request.id, request.record)
+  else
+    redis.call('HDEL', open_requests, request.id)
+    redis.call('EXPIRE', key, given.retention)
+  end
+  redis.call(request.stranded and 'SADD' or 'SREM', stranded, request.id)
+  publish('request', request.id, request.document)
+end
+
+for _, vehicle in ipairs(given.vehicles) do
+  local key = KEYS[vehicle.key]
+  redis.call('HSET', key, 'document', vehicle.document)
+  if vehicle.record then
+    redis.call('HSET', fleet, vehicle.id, vehicle.record)
+    redis.call('HDEL', key, 'retired')
+    redis.call('PERSIST', key)
+  else
+    redis.call('HDEL', fleet, vehicle.id)
+    redis.call('HSET', key, 'retired', 1)
+    redis.call('EXPIRE', key, given.retention)
+  end
+  -- Registration has already stored a blank route as version 0.
+  if vehicle.route and not (vehicle.blank and redis.call('HGET', key, 'version') == '0') then
+    redis.call('HSET', key, 'route', vehicle.route, 'version', given.number)
+    publish('route', vehicle.id, vehicle.notice)
+    if redis.call('HEXISTS', key, 'webhook_url') == 1 and redis.call('HSETNX', key, 'webhook_due', 1) == 1 then
+      redis.call('XADD', deliveries, '*', 'vehicle', vehicle.id)
+    end
+  end
+end
+
+for _, receipt in ipairs(given.receipts) do
+  redis.call('SET', KEYS[receipt.key], receipt.outcome, 'EX', given.retention)
+end
+for ticket, verdict in pairs(given.verdicts) do
+  publish('verdict', ticket, verdict)
+end
+
+if given.set_aside then
+  redis.call('LPUSH', set_aside, given.set_aside)
+  redis.call('LTRIM', set_aside, 0, given.kept_set_aside - 1)
+  redis.call('HINCRBY', state, 'set_aside', 1)
+end
+if given.work then
+  redis.call('HDEL', strikes, given.work)
+end
+if given.inbox_from then
+  redis.call('XTRIM', inbox, 'MINID', given.inbox_from)
+end
+redis.call('XTRIM', events, 'MAXLEN', '~', given.kept_events)
+redis.call('HSET', state, 'commit', given.number, 'memory', given.memory, 'totals', given.totals)
+return 1

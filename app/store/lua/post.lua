@@ -1,0 +1,17 @@
+-- Adds messages to the inbox, each only if the backlog is below its own limit. Returns 1 or 0 for each.
+local state, inbox = KEYS[1], KEYS[2]
+local given = cmsgpack.unpack(ARGV[1])
+
+if redis.call('HGET', state, 'network') ~= given.network then
+  return redis.error_reply('the region is not tied to the network of this process')
+end
+
+local results = {}
+for index, item in ipairs(given.items) do
+  results[index] = 0
+  if not item.max_backlog or redis.call('XLEN', inbox) < item.max_backlog then
+    redis.call('XADD', inbox, '*', 'message', item.message)
+    results[index] = 1
+  end
+end
+return results

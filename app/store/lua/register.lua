@@ -1,0 +1,27 @@
+-- Registers vehicles or changes their terms. For each it returns the credentials now in force.
+local state, inbox = KEYS[1], KEYS[2]
+local given = cmsgpack.unpack(ARGV[1])
+
+if redis.call('HGET', state, 'network') ~= given.network then
+  return redis.error_reply('the region is not tied to the network of this process')
+end
+
+local results = {}
+for index, item in ipairs(given.items) do
+  local vehicle = KEYS[item.key]
+  redis.call('XADD', inbox, '*', 'message', item.message)
+  redis.call('HSET', vehicle, 'document', item.document)
+  redis.call('HDEL', vehicle, 'retired', 'webhook_url')
+  redis.call('PERSIST', vehicle)
+  if item.webhook_url then
+    redis.call('HSET', vehicle, 'webhook_url', item.webhook_url)
+  end
+  if item.new_credentials or redis.call('HEXISTS', vehicle, 'salt') == 0 then
+    redis.call('HSET', vehicle, 'salt', item.salt, 'webhook_secret', item.webhook_secret)
+  end
+  if redis.call('HEXISTS', vehicle, 'route') == 0 then
+    redis.call('HSET', vehicle, 'route', item.route, 'version', 0)
+  end
+  results[index] = redis.call('HMGET', vehicle, 'salt', 'webhook_secret')
+end
+return results

@@ -1,0 +1,80 @@
+"""What the API tells a dispatcher through the inbox, and the verdicts that come back."""
+
+from typing import Literal
+
+import msgspec
+
+from app.engine.events import Refusal
+from app.engine.model import Quote, Reason, Request
+
+
+def to_json(value: object) -> str:
+    return msgspec.json.encode(value).decode()
+
+
+class Tagged(msgspec.Struct, tag=str.lower):
+    pass
+
+
+class Submit(Tagged):
+    request: Request
+
+
+class Position(msgspec.Struct, array_like=True):
+    vehicle_id: str
+    lat: float
+    lon: float
+    at: int
+
+
+class Positions(Tagged):
+    positions: list[Position]
+
+
+class Question(Tagged, kw_only=True):
+    """If it has a ticket, the verdict is published under it."""
+
+    ticket: str | None = None
+
+
+class Register(Question):
+    vehicle_id: str
+    node: int
+    capacity: int
+    wheelchair_places: int
+    shift_end: int | None
+
+
+class Cancel(Question):
+    request_id: str
+
+
+class Close(Question):
+    request_id: str
+    status: Literal["completed", "cancelled"]
+
+
+class GoOffline(Question):
+    vehicle_id: str
+
+
+class Confirm(Question):
+    vehicle_id: str
+    stop_id: str
+    outcome: Literal["done", "no_show"]
+
+
+class AskQuote(Question):
+    request: Request
+
+
+Message = Submit | Register | Positions | Cancel | Close | GoOffline | Confirm | AskQuote
+decode_message = msgspec.json.Decoder[Message](Message).decode
+
+
+class Verdict(msgspec.Struct, omit_defaults=True):
+    """With nothing set, it means yes."""
+
+    refusal: Refusal | None = None
+    quote: Quote | Reason | None = None
+    set_aside: bool = False

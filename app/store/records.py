@@ -1,0 +1,93 @@
+"""Reads of what has been stored or committed. Documents come back as the bytes to serve."""
+
+from typing import Any, NamedTuple
+
+import msgspec
+
+from app.store.connection import Connection
+from app.store.figures import Figures, Snapshot
+from app.store.gathering import Gatherer
+from app.store.inbox import FirstAnswer
+from app.store.keys import Keys
+
+OVERVIEW_WANTED_SECONDS = 30
+
+
+class StoredRoute(NamedTuple):
+    version: int
+    body: bytes
+    salt: bytes
+
+
+class StoredVehicle(NamedTuple):
+    document: bytes
+    salt: bytes
+    retired: bool
+    """Offline, with nothing left to do."""
+
+
+class Records:
+    def __init__(self, connection: Connection, keys: Keys) -> None:
+        self._connection = connection
+        self._keys = keys
+        self._read = Gatherer(self._read_all)
+
+    async def request(self, request_id: str) -> bytes | None:
+        document: bytes | None = (await self._read((self._keys.request(request_id), ("document",))))[0]
+        return document
+
+    async def request_history(self, request_id: str) -> list[bytes]:
+        """The present document and the last one of each earlier stage, in no order."""
+        return await self._read((self._keys.request(request_id), ()))
+
+    async def first_answer(self, key_digest: str) -> FirstAnswer | None:
+        asked, document = await self._read((self._keys.idempotency(key_digest), ("asked", "document")))
+        return None if asked is None else FirstAnswer(asked, document)
+
+    async def vehicle(self, vehicle_id: str) -> StoredVehicle | None:
+        fields = "document", "salt", "retired"
+        document, salt, retired = await self._read((self._keys.vehicle(vehicle_id), fields))
+        return None if document is None else StoredVehicle(document, salt or b"", retired is not None)
+
+    async def route(self, vehicle_id: str) -> StoredRoute | None:
+        version, body, salt = await self._read((self._keys.vehicle(vehicle_id), ("version", "route", "salt")))
+        return None if body is None else StoredRoute(int(version), body, salt or b"")
+
+    async def unknown_vehicles(self, vehicle_ids: list[str]) -> set[str]:
+        keys = [self._keys.vehicle(vehicle_id) for vehicle_id in vehicle_ids]
+        return {vehicle_ids[place] for place in await self._connection.run("missing", keys, None)}
+
+    async def forget_vehicle(self, vehicle_id: str) -> None:
+        """For a retired vehicle that starts again in another region."""
+        await self._connection.call("DEL", self._keys.vehicle(vehicle_id))
+
+    async def receipt(self, vehicle_id: str, stop_id: str) -> str | None:
+        """The outcome with which this vehicle has confirmed this stop."""
+        outcome = await self._connection.call("GET", self._keys.receipt(vehicle_id, stop_id))
+        return None if outcome is None else str(outcome.decode())
+
+    async def stranded(self) -> list[bytes]:
+        request_ids = sorted(await self._connection.call("SMEMBERS", self._keys.stranded))
+        documents = [await self.request(request_id.decode()) for request_id in request_ids]
+        return [document for document in documents if document]
+
+    async def dead_letters(self) -> list[bytes]:
+        return list(await self._connection.call("LRANGE", self._keys.dead_letters, 0, -1))
+
+    async def set_aside(self) -> list[bytes]:
+        return list(await self._connection.call("LRANGE", self._keys.set_aside, 0, -1))
+
+    async def figures(self) -> Figures:
+        keys = self._keys
+        counted = [keys.state, keys.lease, keys.inbox, keys.open_requests, keys.stranded, keys.deliveries]
+        return msgspec.json.decode(await self._connection.run("figures", counted, None), type=Figures)
+
+    async def snapshot(self) -> Snapshot | None:
+        """The leader writes it each second, but only while it is being read: the first call may find none."""
+        await self._connection.call("SET", self._keys.overview_wanted, 1, "EX", OVERVIEW_WANTED_SECONDS)
+        stored = await self._connection.call("GET", self._keys.overview)
+        return None if stored is None else msgspec.json.decode(stored, type=Snapshot)
+
+    async def _read_all(self, reads: list[tuple[str, tuple[str, ...]]]) -> list[list[Any]]:
+        keys, fields = zip(*reads, strict=True)
+        return list(await self._connection.run("read", list(keys), fields))

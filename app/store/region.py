@@ -1,0 +1,47 @@
+"""One region's part of the store, tied to one road network."""
+
+from app.errors import InputError
+from app.roads.network import Network
+from app.store.connection import Connection
+from app.store.documents import Documents
+from app.store.event_log import EventLog
+from app.store.inbox import Inbox
+from app.store.keys import Keys
+from app.store.leadership import Leadership
+from app.store.limits import Limits
+from app.store.records import Records
+
+ATTENDED_MILLISECONDS = 2000
+
+
+class Region:
+    def __init__(self, connection: Connection, name: str, network: Network, limits: Limits) -> None:
+        self.name = name
+        self.network = network
+        self._connection = connection
+        self._keys = keys = Keys(name)
+        self._limits = limits
+        self.documents = Documents(name, network)
+        self.inbox = Inbox(connection, keys, network.fingerprint, limits)
+        self.records = Records(connection, keys)
+        self.events = EventLog(connection, keys)
+
+    def leadership(self, lease_seconds: float) -> Leadership:
+        return Leadership(self._connection, self._keys, self.network.fingerprint, self._limits, lease_seconds)
+
+    async def claim(self, *, replace: bool) -> None:
+        """Ties the region to this network. With `replace`, it may leave another if it holds no plans."""
+        keys, ours = self._keys, self.network.fingerprint
+        declared = [keys.state, keys.events, keys.inbox, keys.open_requests, keys.fleet]
+        theirs = await self._connection.run("claim", declared, {"network": ours, "replace": replace})
+        if theirs.decode() != ours:
+            raise InputError(
+                f"region {self.name!r} was stored with a different network ({theirs.decode()}, not {ours}),"
+                " and its plans mean nothing on this one: give that network, take every vehicle offline"
+                " before changing it, or start afresh with another --data-dir, --redis-url or region name"
+            )
+
+    async def attend(self) -> bool:
+        """Tells the dispatcher that drivers can reach the service. Returns whether there is a dispatcher."""
+        await self._connection.call("SET", self._keys.attended, 1, "PX", ATTENDED_MILLISECONDS)
+        return bool(await self._connection.call("EXISTS", self._keys.lease))

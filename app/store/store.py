@@ -1,0 +1,101 @@
+"""The store as a process sees it: the shared clock and the regions, checked at the start and ever after."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from typing import TypeVar
+
+import msgspec
+from redis.exceptions import AuthenticationError, BusyLoadingError
+
+from app.errors import InputError
+from app.pauses import is_set_within
+from app.roads.network import Network
+from app.store.clock import Clock
+from app.store.connection import Connection, StoreUnavailableError
+from app.store.deliveries import Deliveries
+from app.store.keys import FORMAT, SERVICE
+from app.store.limits import Limits
+from app.store.region import Region
+
+START_PATIENCE_SECONDS = 15
+RETRY_SECONDS = 0.25
+UPKEEP_SECONDS = 1
+
+Result = TypeVar("Result")
+
+
+class Store:
+    def __init__(self, connection: Connection, networks: Mapping[str, Network], limits: Limits) -> None:
+        self.clock = Clock()
+        self.regions = {name: Region(connection, name, network, limits) for name, network in networks.items()}
+        self.all_region_names: list[str] = []
+        """Other processes' regions too."""
+        self._connection = connection
+
+    def deliveries(self, region: str) -> Deliveries:
+        return Deliveries(self._connection, region)
+
+    async def enter(self, clock_speed: float | None) -> None:
+        """A process that is refused changes nothing, not even the clock's speed."""
+        await self._join(None, [])
+        for region in self.regions.values():
+            await region.claim(replace=True)
+        await self._join(clock_speed, list(self.regions))
+
+    async def keep_up(self, stop: asyncio.Event) -> None:
+        """Follows the clock, and reopens a store that came back empty. Raises if it no longer suits."""
+        while not await is_set_within(stop, UPKEEP_SECONDS):
+            with contextlib.suppress(StoreUnavailableError):
+                await self._join(None, list(self.regions))
+            for region in self.regions.values():
+                with contextlib.suppress(StoreUnavailableError):
+                    await region.claim(replace=False)
+
+    async def _join(self, clock_speed: float | None, regions: list[str]) -> None:
+        clock = self.clock
+        arguments = {
+            "format": FORMAT,
+            "regions": regions,
+            "set_speed": clock_speed is not None,
+            "speed": clock_speed or clock.speed,
+            "now": clock.exact() if clock.known else None,
+        }
+        asked_at = time.monotonic()
+        found = msgspec.json.decode(await self._connection.run("join", [SERVICE], arguments))
+        if found["format"] != FORMAT:
+            raise InputError(
+                f"the store has format {found['format']}, written by a newer E-Ride, and this one reads"
+                f" format {FORMAT}: upgrade, or start afresh with another --data-dir or --redis-url"
+            )
+        clock.follow(float(found["origin"]), float(found["speed"]), float(found["real"]), asked_at)
+        self.all_region_names = found["regions"].split()
+
+
+@contextlib.asynccontextmanager
+async def open_store(
+    url: str, networks: Mapping[str, Network], limits: Limits, clock_speed: float | None = None
+) -> AsyncIterator[Store]:
+    """Without `clock_speed`, the clock keeps the speed that it has."""
+    connection = await _patiently(lambda: Connection.open(url))
+    try:
+        store = Store(connection, networks, limits)
+        await _patiently(lambda: store.enter(clock_speed))
+        yield store
+    finally:
+        await connection.close()
+
+
+async def _patiently(attempt: Callable[[], Awaitable[Result]]) -> Result:
+    """Processes that start together should not depend on their order."""
+    give_up = time.monotonic() + START_PATIENCE_SECONDS
+    while True:
+        try:
+            return await attempt()
+        except StoreUnavailableError as error:
+            cause = error.__cause__
+            loading = isinstance(cause, BusyLoadingError)
+            if isinstance(cause, AuthenticationError) or (time.monotonic() > give_up and not loading):
+                raise InputError(f"--redis-url: the store cannot be used: {error}") from error
+        await asyncio.sleep(RETRY_SECONDS)

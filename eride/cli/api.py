@@ -1,0 +1,53 @@
+"""`eride api`"""
+
+import contextlib
+from collections.abc import AsyncIterator
+
+import click
+import structlog
+
+from app.api.options import ApiOptions
+from app.api.server import reserve_port
+from app.engine.settings import Settings
+from app.store.limits import Limits
+from eride.cli import service_options as shared
+from eride.cli.matching_options import matching_options
+from eride.cli.service_process import run_until_signalled
+from eride.service import ServiceOptions, answering, connected
+from workers.webhooks import WebhookOptions
+
+
+@click.command()
+@shared.region_options
+@shared.redis_option
+@shared.shared_clock_option
+@shared.api_options
+@matching_options
+@shared.webhook_host_option
+@shared.limit_options
+@shared.log_option
+def api(
+    regions: shared.Regions,
+    redis_url: str,
+    clock_speed: float | None,
+    api: ApiOptions,
+    settings: Settings,
+    webhook_hosts: tuple[str, ...],
+    limits: Limits,
+    log_level: str,
+) -> None:
+    """Run the API alone. Give it the same matching options as the dispatchers."""
+    webhooks = WebhookOptions(webhook_hosts)
+    options = ServiceOptions(redis_url, clock_speed=clock_speed, limits=limits, webhooks=webhooks)
+
+    @contextlib.asynccontextmanager
+    async def part() -> AsyncIterator[None]:
+        with reserve_port(api.host, api.port) as port:
+            async with (
+                connected(regions.load(), options) as store,
+                answering(store, settings, options, api, port) as url,
+            ):
+                structlog.get_logger().info("listening", url=url)
+                yield
+
+    run_until_signalled(part(), log_level)

@@ -1,0 +1,60 @@
+"""`eride serve`"""
+
+import contextlib
+from collections.abc import AsyncIterator
+from pathlib import Path
+
+import click
+import structlog
+
+from app.api.options import ApiOptions
+from app.engine.settings import Settings
+from app.store.limits import Limits
+from eride.cli import service_options as shared
+from eride.cli.matching_options import matching_options
+from eride.cli.options import option
+from eride.cli.service_process import run_until_signalled
+from eride.service import ServiceOptions, whole_service
+from workers.webhooks import WebhookOptions
+
+
+@click.command()
+@shared.region_options
+@option("--redis-url", help="Redis, or any node of a Redis Cluster. [default: a store of its own]")
+@option(
+    "--data-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=ServiceOptions.data_dir,
+    help="Where its own store keeps its data.",
+)
+@option(
+    "--clock-speed", type=shared.CLOCK_SPEED, default=1.0, help="Seconds of service time to each real second."
+)
+@shared.api_options
+@matching_options
+@shared.webhook_options
+@shared.limit_options
+@shared.lease_option
+@shared.log_option
+def serve(
+    regions: shared.Regions,
+    redis_url: str | None,
+    data_dir: Path,
+    clock_speed: float,
+    api: ApiOptions,
+    settings: Settings,
+    webhooks: WebhookOptions,
+    limits: Limits,
+    lease_seconds: float,
+    log_level: str,
+) -> None:
+    """Run the API, the dispatcher and the webhook sender in one process."""
+    options = ServiceOptions(redis_url, data_dir, clock_speed, lease_seconds, limits, webhooks)
+
+    @contextlib.asynccontextmanager
+    async def part() -> AsyncIterator[None]:
+        async with whole_service(regions.load(), settings, options, api) as url:
+            structlog.get_logger().info("listening", url=url)
+            yield
+
+    run_until_signalled(part(), log_level)

@@ -1,0 +1,82 @@
+"""`eride worker dispatcher` and `eride worker webhooks`"""
+
+import contextlib
+from collections.abc import AsyncIterator
+
+import click
+import structlog
+
+from app.engine.settings import Settings
+from app.store.limits import Limits
+from eride.cli import service_options as shared
+from eride.cli.matching_options import matching_options
+from eride.cli.options import option
+from eride.cli.service_process import answering_probes, run_until_signalled
+from eride.service import ServiceOptions, connected, dispatching, sending_webhooks
+from workers.webhooks import WebhookOptions
+
+probe_option = option(
+    "--probe-port", type=click.IntRange(1, 65535), help="Answer health checks on this loopback port."
+)
+
+
+@click.group()
+def worker() -> None:
+    """Run one worker of a service that is spread over processes."""
+
+
+@worker.command()
+@shared.region_options
+@shared.redis_option
+@shared.shared_clock_option
+@matching_options
+@shared.limit_options
+@shared.lease_option
+@probe_option
+@shared.log_option
+def dispatcher(
+    regions: shared.Regions,
+    redis_url: str,
+    clock_speed: float | None,
+    settings: Settings,
+    limits: Limits,
+    lease_seconds: float,
+    probe_port: int | None,
+    log_level: str,
+) -> None:
+    """Lead each of the regions, or stand by while another dispatcher does."""
+    options = ServiceOptions(redis_url, clock_speed=clock_speed, lease_seconds=lease_seconds, limits=limits)
+
+    @contextlib.asynccontextmanager
+    async def part() -> AsyncIterator[None]:
+        async with (
+            connected(regions.load(), options) as store,
+            dispatching(store, settings, options),
+            answering_probes(probe_port),
+        ):
+            structlog.get_logger().info("worker_started", worker="dispatcher")
+            yield
+
+    run_until_signalled(part(), log_level)
+
+
+@worker.command()
+@shared.redis_option
+@shared.webhook_options
+@probe_option
+@shared.log_option
+def webhooks(redis_url: str, webhooks: WebhookOptions, probe_port: int | None, log_level: str) -> None:
+    """Send the webhooks of every region in the store."""
+    options = ServiceOptions(redis_url, webhooks=webhooks)
+
+    @contextlib.asynccontextmanager
+    async def part() -> AsyncIterator[None]:
+        async with (
+            connected({}, options) as store,
+            sending_webhooks(store, options),
+            answering_probes(probe_port),
+        ):
+            structlog.get_logger().info("worker_started", worker="webhooks")
+            yield
+
+    run_until_signalled(part(), log_level)

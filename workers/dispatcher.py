@@ -1,0 +1,50 @@
+"""A region's dispatcher: it leads when it can get the lease, and stands by when it cannot."""
+
+import asyncio
+
+import structlog
+
+from app.engine.settings import Settings
+from app.pauses import is_set_within
+from app.store.clock import Clock
+from app.store.connection import StoreUnavailableError
+from app.store.leadership import FencedError
+from app.store.region import Region
+from workers.term import Term
+
+LEASE_SECONDS = 3.0
+RETRY_SECONDS = 0.1
+
+
+async def dispatch(
+    region: Region,
+    clock: Clock,
+    settings: Settings,
+    stop: asyncio.Event,
+    lease_seconds: float = LEASE_SECONDS,
+) -> None:
+    """Runs until `stop` is set. A leader then drains the inbox and hands over the lease."""
+    log = structlog.get_logger(region=region.name)
+    leadership = region.leadership(lease_seconds)
+    standing_by = False
+    while not stop.is_set():
+        recovery = None
+        try:
+            if recovery := await leadership.acquire():
+                standing_by = False
+                counts = {"requests": len(recovery.requests), "vehicles": len(recovery.vehicles)}
+                log.info("leading", term=recovery.term, **counts)
+                await Term(region, clock, settings, leadership, recovery).run(stop)
+                await leadership.release()
+                log.info("stepped_down", cause="stopping")
+            elif not standing_by:
+                standing_by = True
+                log.info("standing_by")
+        except FencedError:
+            log.warning("stepped_down", cause="fenced")
+        except StoreUnavailableError:
+            if recovery:
+                log.warning("stepped_down", cause="store unavailable")
+        except Exception:
+            log.exception("stepped_down", cause="crash")
+        await is_set_within(stop, RETRY_SECONDS)

@@ -1,0 +1,76 @@
+"""Turns the engine's changes into what is committed, and keeps the running totals."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from app.engine.model import Changes, Request, Status, Vehicle
+from app.store.batch import Batch, RequestChange, VehicleChange, is_retired
+from app.store.documents import Documents, RouteNotice, moment
+from app.store.leadership import Recovery
+
+
+class Stage(NamedTuple):
+    """The parts of a request whose changes are counted."""
+
+    status: Status = Status.MATCHING
+    vehicle_id: str | None = None
+    decided: bool = False
+    picked_up: bool = False
+    reassignments: int = 0
+
+    @classmethod
+    def of(cls, request: Request) -> "Stage":
+        decided, picked_up = request.decided_at is not None, request.picked_up_at is not None
+        return cls(request.status, request.vehicle_id, decided, picked_up, request.reassignments)
+
+
+class Ledger:
+    """Remembers what was last committed of each unfinished request and each vehicle."""
+
+    def __init__(self, documents: Documents, recovery: Recovery) -> None:
+        self.totals = recovery.totals
+        self._documents = documents
+        self._stages = {request.id: Stage.of(request) for request in recovery.requests}
+        self._vehicles = {vehicle.id: vehicle for vehicle in recovery.vehicles}
+        self.totals.vehicles = Counter(vehicle.status for vehicle in recovery.vehicles)
+
+    def enter(self, changes: Changes, now: int, batch: Batch) -> None:
+        batch.requests += [self._request(request, batch.number) for request in changes.requests]
+        batch.vehicles += [self._vehicle(vehicle, now, batch.number) for vehicle in changes.vehicles]
+
+    def _request(self, request: Request, version: int) -> RequestChange:
+        self.totals.requests += request.id not in self._stages
+        before, after = self._stages.pop(request.id, Stage()), Stage.of(request)
+        if not request.status.final:
+            self._stages[request.id] = after
+        if before != after:
+            self._count(request, before)
+        return RequestChange(request, self._documents.request(request, version), new_stage=before != after)
+
+    def _count(self, request: Request, before: Stage) -> None:
+        totals = self.totals
+        totals.reassignments += request.reassignments - before.reassignments
+        if request.decided_at is not None and not before.decided:
+            totals.decided += 1
+            totals.confirmed += request.status is not Status.REJECTED
+            totals.decided_late += request.decided_at > request.window_end
+            totals.response_seconds += request.decided_at - request.released_at
+        if request.picked_up_at is not None and not before.picked_up:
+            totals.picked_up += 1
+            totals.wait_seconds += request.picked_up_at - request.released_at
+        if request.status.final:
+            totals.finished[request.status] = totals.finished.get(request.status, 0) + 1
+
+    def _vehicle(self, vehicle: Vehicle, now: int, version: int) -> VehicleChange:
+        before, by_status = self._vehicles.pop(vehicle.id, None), self.totals.vehicles
+        if before:
+            by_status[before.status] -= 1
+        if not is_retired(vehicle):
+            self._vehicles[vehicle.id] = vehicle
+            by_status[vehicle.status] += 1
+
+        document = self._documents.vehicle(vehicle)
+        if before and (before.status, before.stops) == (vehicle.status, vehicle.stops):
+            return VehicleChange(vehicle, document, None)
+        notice = RouteNotice(vehicle.id, version, vehicle.status, moment(now), [s.id for s in vehicle.stops])
+        return VehicleChange(vehicle, document, (self._documents.route(vehicle, version), notice))

@@ -1,0 +1,169 @@
+"""One term of leading a region: restore the engine, then read, decide and commit until something ends it."""
+
+import asyncio
+import time
+from collections import deque
+from typing import Any
+
+import structlog
+
+from app.engine.engine import Engine
+from app.engine.settings import Settings
+from app.store.batch import Batch
+from app.store.clock import Clock
+from app.store.figures import Snapshot
+from app.store.leadership import Audience, InboxEntry, Leadership, Recovery
+from app.store.region import Region
+from app.store.streams import BEGINNING
+from workers import quarantine
+from workers.intake import Letter, deliver, open_letters
+from workers.ledger import Ledger
+
+PAGE = 500
+TURN_SECONDS = 0.05
+"""After this much matching the batch is committed, however many messages wait."""
+RENEWALS_A_LEASE = 6
+OVERVIEW_SECONDS = 0.9
+DRAIN_SECONDS = 3
+SETTLE_SECONDS = 5
+"""A term that lasts this long was not killed by what it inherited."""
+SHORT_TERMS_BEFORE_CARE = 2
+MAX_STRIKES = 3
+
+log = structlog.get_logger()
+
+
+class Term:
+    """Any error ends the term. What the engine holds is then thrown away, and the next term reloads.
+
+    After several short terms in a row, a term begins with care: it records each piece of work before
+    starting it and commits each on its own. That finds work which kills even the whole process.
+    """
+
+    def __init__(
+        self, region: Region, clock: Clock, settings: Settings, leadership: Leadership, recovery: Recovery
+    ) -> None:
+        self._region, self._clock, self._settings = region, clock, settings
+        self._leadership, self._recovery = leadership, recovery
+        self._ledger = Ledger(region.documents, recovery)
+        self._last_commit, self._memory = recovery.last_commit, recovery.memory
+        self._began = self._renewed = self._shown = time.monotonic()
+        self._audience = Audience(api_alive=True, overview_wanted=False)
+        self._read_until = BEGINNING
+        self._reading: asyncio.Task[list[InboxEntry]] | None = None
+        self._letters: deque[Letter] = deque()
+
+    async def run(self, stop: asyncio.Event) -> None:
+        """Returns once `stop` is set and the inbox is drained."""
+        stopping = asyncio.create_task(stop.wait())
+        try:
+            engine = await self._restore()
+            while not stop.is_set():
+                await self._turn(engine, stopping)
+            give_up = time.monotonic() + DRAIN_SECONDS
+            while time.monotonic() < give_up and await self._leadership.backlog():
+                await self._turn(engine)
+        finally:
+            stopping.cancel()
+            if self._reading:
+                self._reading.cancel()
+                await asyncio.gather(self._reading, return_exceptions=True)
+
+    @property
+    def _settled(self) -> bool:
+        return time.monotonic() - self._began > SETTLE_SECONDS
+
+    @property
+    def _careful(self) -> bool:
+        return self._recovery.short_terms > SHORT_TERMS_BEFORE_CARE and not self._settled
+
+    async def _restore(self) -> Engine:
+        recovery, region = self._recovery, self._region
+        work = quarantine.TIMERS if self._careful else None
+        if work and await self._leadership.strike(work) > MAX_STRIKES:
+            batch = self._new_batch(work)
+            quarantine.set_aside_most_urgent(recovery, region.name, self._ledger, self._clock.now(), batch)
+            await self._commit(batch)
+        now = self._clock.now()
+        engine = Engine.restore(
+            region.network, self._settings, now, recovery.requests, recovery.vehicles, recovery.memory
+        )
+        recovery.requests, recovery.vehicles = [], []
+        await self._conclude(engine, now, self._new_batch(work))
+        return engine
+
+    async def _turn(self, engine: Engine, *interruptions: asyncio.Task[Any]) -> None:
+        entries = [] if self._letters else await self._wait_for_work(engine, *interruptions)
+        now = self._clock.now()
+        await self._keep_lease(engine, now, entries)
+        if self._careful:
+            for entry in entries:
+                await self._handle_with_care(entry, engine, now)
+        elif entries:
+            self._letters.extend(open_letters(entries, self._region.network))
+
+        batch, turn_ends = self._new_batch(), time.monotonic() + TURN_SECONDS
+        while self._letters and time.monotonic() < turn_ends:
+            deliver(self._letters.popleft(), engine, now, batch)
+        await self._conclude(engine, now, batch)
+
+    async def _wait_for_work(self, engine: Engine, *interruptions: asyncio.Task[Any]) -> list[InboxEntry]:
+        """Waits for messages, the engine's next timer or the next renewal, whichever is first."""
+        if self._reading is None:
+            read = self._leadership.read_inbox(self._read_until, 1 if self._careful else PAGE)
+            self._reading = asyncio.create_task(read)
+        # The timeout is kept here because Redis's own is only good to a tenth of a second.
+        seconds = self._seconds_to_renewal()
+        if (wakeup := engine.next_wakeup()) is not None:
+            seconds = min(seconds, self._clock.real_seconds_until(wakeup))
+        await asyncio.wait(
+            [self._reading, *interruptions], timeout=max(seconds, 0.001), return_when=asyncio.FIRST_COMPLETED
+        )
+        if not self._reading.done():
+            return []
+        entries, self._reading = self._reading.result(), None
+        if entries:
+            self._read_until = entries[-1].id
+        return entries
+
+    def _seconds_to_renewal(self) -> float:
+        return self._renewed + self._leadership.lease_seconds / RENEWALS_A_LEASE - time.monotonic()
+
+    async def _keep_lease(self, engine: Engine, now: int, entries: list[InboxEntry]) -> None:
+        if (overdue := -self._seconds_to_renewal()) < 0:
+            return
+        self._renewed, overview = time.monotonic(), None
+        if self._audience.overview_wanted and self._renewed - self._shown > OVERVIEW_SECONDS:
+            self._shown, overview = self._renewed, Snapshot(now, engine.overview(), self._ledger.totals)
+        self._audience = await self._leadership.renew(settled=self._settled, overview=overview)
+
+        # While the service is the one that cannot hear, no vehicle is to be judged silent.
+        waiting = self._letters or entries
+        lag = self._clock.real() - waiting[0].id.milliseconds / 1000 if waiting else 0
+        if not self._audience.api_alive or max(overdue, lag) * self._clock.speed > self._settings.silence / 4:
+            engine.excuse_silence(now)
+
+    async def _handle_with_care(self, entry: InboxEntry, engine: Engine, now: int) -> None:
+        batch = self._new_batch(work := str(entry.id))
+        if await self._leadership.strike(work) > MAX_STRIKES:
+            quarantine.set_aside_entry(entry, self._region.name, self._ledger, now, batch)
+        else:
+            [letter] = open_letters([entry], self._region.network)
+            deliver(letter, engine, now, batch)
+        await self._conclude(engine, now, batch)
+
+    def _new_batch(self, work: str | None = None) -> Batch:
+        return Batch(self._last_commit + 1, work=work)
+
+    async def _conclude(self, engine: Engine, now: int, batch: Batch) -> None:
+        engine.advance(now)
+        self._ledger.enter(engine.take_changes(), now, batch)
+        if not batch.empty:
+            self._memory = engine.memory()
+            await self._commit(batch)
+
+    async def _commit(self, batch: Batch) -> None:
+        await self._leadership.commit(batch, self._memory, self._ledger.totals)
+        self._last_commit = batch.number
+        if batch.set_aside:
+            log.error("set_aside", region=self._region.name, work=batch.set_aside.work)
