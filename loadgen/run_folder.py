@@ -1,11 +1,11 @@
 """Writes a run as the three files that outside checks read."""
 
-import csv
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from app.engine.visits import EVENT_NAMES, NO_REQUEST
+from app.tables.writing import write_csv
 from loadgen.run import Run
 
 REQUEST_COLUMNS = "id,status,reason,vehicle,pickup_node,dropoff_node,direct_seconds,decided_at"
@@ -16,8 +16,8 @@ CHUNK_ROWS = 10_000
 def write_run(run: Run, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     nodes = run.scenario.network.graph.ids.tolist()
-    _write_csv(folder / "requests.csv", REQUEST_COLUMNS, _request_rows(run, nodes))
-    _write_csv(folder / "visits.csv", VISIT_COLUMNS, _visit_rows(run, nodes))
+    write_csv(folder / "requests.csv", REQUEST_COLUMNS.split(","), _request_rows(run, nodes))
+    write_csv(folder / "visits.csv", VISIT_COLUMNS.split(","), _visit_rows(run, nodes))
     (folder / "summary.json").write_text(json.dumps(run.summary, indent=2) + "\n")
 
 
@@ -35,10 +35,3 @@ def _visit_rows(run: Run, nodes: list[str]) -> Iterator[tuple[object, ...]]:
         for time, request, vehicle, node, event in run.visits[start : start + CHUNK_ROWS].tolist():
             rider = "" if request == NO_REQUEST else requests[request]
             yield vehicles[vehicle], time, nodes[node], EVENT_NAMES[event], rider
-
-
-def _write_csv(path: Path, columns: str, rows: Iterable[tuple[object, ...]]) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(columns.split(","))
-        writer.writerows(rows)

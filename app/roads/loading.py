@@ -1,36 +1,103 @@
-"""Loads a network from a user's files."""
+"""Loads a network from a user's map, reading the map only if the cache has not seen it with these options."""
 
-import csv
 import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from app.errors import InputError
-from app.roads.graph import RoadGraph
+from app.roads.graph import RoadGraph, routable
+from app.roads.map_options import Box, MapOptions
 from app.roads.network import Network
 from app.roads.preparation import prepare_cached
+from app.tables.spelling import DecimalMark, Spelling
+from app.tables.streams import leading_bytes, open_bytes
+
+READERS_VERSION = 1
+"""Raise it when a reader makes something else of the same file."""
 
 
-def load_network(path: Path) -> Network:
-    digest = hashlib.sha256()
-    for file in (path / "nodes.csv", path / "edges.csv"):
-        if not file.is_file():
-            raise InputError(f"{file}: no such file")
-        digest.update(file.read_bytes())
-    return prepare_cached(digest.hexdigest()[:24], lambda: _read_folder(path))
+def load_network(
+    path: str | PathLike[str],
+    *,
+    bbox: Sequence[float] | None = None,
+    speed_factor: float = 1.0,
+    speeds: Mapping[str, float] | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+) -> Network:
+    """Prepare an OpenStreetMap file, an OSMnx GraphML file, or a folder with nodes.csv and edges.csv.
 
+    Args:
+        bbox: Keep only what lies within (west, south, east, north), in degrees.
+        speed_factor: Multiplies every speed; 0.5 doubles travel times.
+        speeds: km/h by road class, such as `{"residential": 20}`, for roads with no speed limit.
+        encoding: The code page of tables that are not Unicode.
+        decimal: The tables' decimal mark, where they leave it in doubt.
 
-def _read_folder(folder: Path) -> RoadGraph:
-    with (folder / "nodes.csv").open() as nodes_file, (folder / "edges.csv").open() as edges_file:
-        nodes, edges = list(csv.DictReader(nodes_file)), list(csv.DictReader(edges_file))
-    number = {node["id"]: k for k, node in enumerate(nodes)}
-    return RoadGraph(
-        ids=np.array(list(number)),
-        points=np.array([(float(node["lat"]), float(node["lon"])) for node in nodes]),
-        sources=np.array([number[edge["source"]] for edge in edges]),
-        targets=np.array([number[edge["target"]] for edge in edges]),
-        seconds=np.array([round(float(edge["seconds"])) for edge in edges]),
-        bend_counts=np.zeros(len(edges), np.int32),
-        bends=np.empty((0, 2)),
+    Raises:
+        InputError: The map cannot be used. The message names the file, the row and the cause.
+    """
+    path = Path(path)
+    if bbox is not None and len(bbox) != len(Box._fields):
+        raise InputError("--bbox needs four numbers: WEST,SOUTH,EAST,NORTH")
+    options = MapOptions(
+        None if bbox is None else Box(*map(float, bbox)),
+        float(speed_factor),
+        {highway: float(kph) for highway, kph in sorted((speeds or {}).items())},
+        Spelling(encoding, decimal),
     )
+    files = [_table_in(path, "nodes"), _table_in(path, "edges")] if path.is_dir() else [path]
+    return prepare_cached(_cache_key(files, options), lambda: _routable(path, _read(files, options)))
+
+
+def _table_in(folder: Path, name: str) -> Path:
+    pattern = re.compile(rf"{name}\.((csv|tsv|txt)(\.(gz|bz2|xz|zip))?|parquet)", re.IGNORECASE)
+    files = sorted(file for file in folder.iterdir() if pattern.fullmatch(file.name))
+    if not files:
+        raise InputError(f"{folder / name}.csv: no such file; a network folder holds nodes.csv and edges.csv")
+    plain = [file for file in files if file.suffix.lower() == ".csv"]
+    if len(plain or files) > 1:
+        raise InputError(f"{folder}: holds {' and '.join(file.name for file in files)}; keep one")
+    return (plain or files)[0]
+
+
+def _cache_key(files: list[Path], options: MapOptions) -> str:
+    digest = hashlib.sha256(f"{READERS_VERSION} {options!r}".encode())
+    for path in files:
+        if not leading_bytes(path):
+            raise InputError(f"{path}: the file is empty")
+        with path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()[:24]
+
+
+def _read(files: list[Path], options: MapOptions) -> RoadGraph:
+    if len(files) == 2:
+        from app.roads.readers.folder import read_folder
+
+        return read_folder(files[0], files[1], options)
+
+    (path,) = files
+    with open_bytes(path) as file:
+        head = file.read(1 << 16).replace(b"\0", b"")
+    if b"<graphml" in head:
+        from app.roads.readers.graphml import read_graphml
+
+        return read_graphml(path, options)
+    if (binary := b"OSMHeader" in head[:32]) or b"<osm" in head:
+        from app.roads.readers.osm import read_osm
+
+        return read_osm(path, options, binary=binary)
+    raise InputError(
+        f"{path}: not a map; give OpenStreetMap data (.osm.pbf, .osm, .osm.bz2), OSMnx GraphML, "
+        "or the folder that holds nodes.csv and edges.csv"
+    )
+
+
+def _routable(path: Path, graph: RoadGraph) -> RoadGraph:
+    try:
+        return routable(graph)
+    except InputError as error:
+        raise InputError(f"{path}: {error}; edges are directed, so a two-way street needs two") from None

@@ -1,13 +1,16 @@
 """The options that name a network, a trace and a fleet. They reach a command as `inputs`."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
 
 import click
 
 from app.errors import InputError
-from app.roads.loading import load_network
+from eride.cli.network_options import NETWORK_OPTIONS, NetworkSource
 from eride.cli.options import bundle, option
+from eride.cli.trace_options import COUNT, TRACE_OPTIONS, trace_keywords
 from loadgen.inputs import fleet_at_pickups, load_fleet, load_trace
 from loadgen.scenario import Scenario
 
@@ -21,26 +24,37 @@ class Inputs:
     trace: Path | None
     fleet: Path | None
     vehicles: int | None
-    limit: int | None
+    source: NetworkSource
+    """Holds the map's options, for whichever map `network` names."""
+    reading: Mapping[str, Any]
+    """Keywords for `load_trace`."""
 
     def scenario(self, seed: int) -> Scenario:
         if self.network is None or self.trace is None:
             raise InputError("give both --network and --trace")
-        network = load_network(self.network)
-        trace = load_trace(self.trace, network, limit=self.limit)
+        network, spelling = replace(self.source, path=self.network).load(), self.source.spelling
+        trace = load_trace(self.trace, network, seed=seed, **spelling, **self.reading)
+        for reason, example in trace.examples.items():
+            click.echo(f"{self.trace}: {trace.skipped[reason]:,} skipped as {reason}; {example}", err=True)
         if self.fleet is None:
-            return Scenario(
-                network, trace, fleet_at_pickups(trace, self.vehicles or DEFAULT_VEHICLES, seed=seed)
-            )
-        return Scenario(network, trace, load_fleet(self.fleet, network, vehicles=self.vehicles))
+            fleet = fleet_at_pickups(trace, self.vehicles or DEFAULT_VEHICLES, seed=seed)
+        else:
+            max_snap = self.reading["max_snap"]
+            fleet = load_fleet(self.fleet, network, vehicles=self.vehicles, max_snap=max_snap, **spelling)
+        return Scenario(network, trace, fleet)
+
+
+def _inputs(trace: Path | None, fleet: Path | None, vehicles: int | None, **others: Any) -> Inputs:
+    source = NetworkSource(**{field.name: others.pop(field.name) for field in fields(NetworkSource)})
+    return Inputs(source.path, trace, fleet, vehicles, source, trace_keywords(**others))
 
 
 input_options = bundle(
     "inputs",
-    Inputs,
-    option("--network", type=FILE, help="The road network."),
-    option("--trace", type=FILE, help="The trips."),
+    _inputs,
+    *NETWORK_OPTIONS,
+    option("--trace", type=FILE, help="The trips: a trace, a TLC or GAIA file, or any table with --columns."),
+    *TRACE_OPTIONS,
     option("--fleet", type=FILE, help="The vehicles. [default: at seeded pickup points]"),
-    option("--vehicles", type=click.IntRange(min=1), help="How many vehicles: the fleet file's first rows."),
-    option("--limit", type=click.IntRange(min=1), help="Take only the first requests of the trace."),
+    option("--vehicles", type=COUNT, help="How many vehicles: the fleet file's first rows."),
 )

@@ -1,0 +1,146 @@
+"""Reads a graph saved by OSMnx, in which every value is a string and merged ways have lists of tags."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import networkx as nx
+import numpy as np
+import pyproj
+import shapely
+
+from app.errors import InputError
+from app.kernels import Floats
+from app.roads.graph import RoadGraph
+from app.roads.map_options import DEFAULT_KPH, MapOptions
+from app.roads.readers import tags
+from app.roads.readers.draft import KPH_PER_METRE_A_SECOND, MAX_EDGE_SECONDS, Draft, step_metres
+from app.tables.streams import open_bytes
+
+Attributes = dict[str, Any]
+Projection = Callable[[Floats], Floats]
+LISTED_TAGS = ("highway", "maxspeed", "service", *tags.ACCESS_KEYS)
+
+
+def read_graphml(path: Path, options: MapOptions) -> RoadGraph:
+    graph = _parse(path)
+    to_degrees = _projection(path, graph.graph.get("crs"))
+    numbers = {name: number for number, name in enumerate(graph)}
+    points = _node_points(path, graph, to_degrees)
+
+    dropped: Counter[str] = Counter()
+    ends, seconds, bends = [], [], []
+    for source, target, edge in _directed_edges(graph):
+        edge_tags = _tags(edge)
+        if reason := tags.why_not_drivable(edge_tags):
+            dropped[reason] += 1
+            continue
+        pair = [numbers[source], numbers[target]]
+        try:
+            line = _line(edge.get("geometry"), points[pair], to_degrees)
+            seconds.append(_seconds(edge, edge_tags, line, options))
+        except (ValueError, shapely.errors.ShapelyError) as error:
+            raise InputError(f"{path}, edge from {source!r} to {target!r}: {error}") from error
+        ends.append(pair)
+        bends.append(line[1:-1])
+    if not ends:
+        raise InputError(f"{path}: holds no road that cars can use; export it with network_type='drive'")
+    sources, targets = np.array(ends).T
+    counts = np.array([len(line) for line in bends])
+    ids = np.array(list(numbers))
+    draft = Draft(ids, points, sources, targets, np.array(seconds), counts, np.concatenate(bends), dropped)
+    return draft.finish(path, options)
+
+
+def _parse(path: Path) -> Any:
+    with open_bytes(path) as file:
+        try:
+            return nx.read_graphml(file, force_multigraph=True, edge_key_type=str)
+        except (ParseError, nx.NetworkXError, ValueError, LookupError) as error:
+            raise InputError(f"{path}: not valid GraphML ({error})") from error
+
+
+def _projection(path: Path, crs: str | None) -> Projection:
+    """From rows of the file's (x, y) to rows of (latitude, longitude)."""
+    try:
+        # Old OSMnx wrote the system as {'init': 'epsg:4326'}.
+        code = re.search(r"init\W+(epsg:\d+)", crs or "", re.IGNORECASE)
+        transformer = pyproj.Transformer.from_crs(code[1] if code else crs or 4326, 4326, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"{path}: the graph's crs {crs!r} is unknown") from error
+    return lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1])[::-1])
+
+
+def _node_points(path: Path, graph: Any, to_degrees: Projection) -> Floats:
+    places = []
+    for name, node in graph.nodes(data=True):
+        try:
+            places.append((float(node.get("x", node.get("lon"))), float(node.get("y", node.get("lat")))))
+        except (TypeError, ValueError):
+            raise InputError(f"{path}, node {name!r}: x or y is missing or is not a number") from None
+    points = to_degrees(np.array(places).reshape(-1, 2))
+    if (wrong := ~(np.abs(points) <= (90, 180)).all(axis=1)).any():
+        name = list(graph)[wrong.argmax()]
+        raise InputError(
+            f"{path}, node {name!r}: x and y are not a place on Earth; is the graph's crs right?"
+        )
+    return points
+
+
+def _directed_edges(graph: Any) -> Iterator[tuple[str, str, Attributes]]:
+    for source, target, edge in graph.edges(data=True):
+        if graph.is_directed():
+            yield source, target, edge
+        elif str(edge.get("oneway")) == "True" and {str(edge.get("from")), str(edge.get("to"))} == {
+            source,
+            target,
+        }:
+            yield str(edge["from"]), str(edge["to"]), edge
+        else:
+            yield from ((source, target, edge), (target, source, edge))
+
+
+def _tags(edge: Attributes) -> dict[str, str]:
+    """Lists such as "['30', '50']" become OpenStreetMap's "30;50"; of road classes, the slowest counts."""
+    lists = {
+        key: re.findall(r"[^\[\]',\" ][^\[\]',\"]*", str(edge[key])) for key in LISTED_TAGS if key in edge
+    }
+    classes = lists.pop("highway", None) or ["road"]
+    slowest = min(classes, key=lambda highway: DEFAULT_KPH.get(highway, 0))
+    return {key: ";".join(values) for key, values in lists.items()} | {"highway": slowest}
+
+
+def _line(geometry: str | None, ends: Floats, to_degrees: Projection) -> Floats:
+    if not geometry or len(places := shapely.get_coordinates(shapely.from_wkt(geometry))) < 2:
+        return ends
+    line = to_degrees(places)
+    if not np.isfinite(line).all():
+        raise ValueError("its geometry is not a place on Earth")
+    backwards = np.abs(line[-1] - ends[0]).sum() < np.abs(line[0] - ends[0]).sum()
+    return line[::-1] if backwards else line
+
+
+def _seconds(edge: Attributes, edge_tags: tags.Tags, line: Floats, options: MapOptions) -> float:
+    seconds = _amount(edge, "travel_time")
+    if seconds is None:
+        metres = _amount(edge, "length")
+        kph = _amount(edge, "speed_kph") or tags.limit_kph(edge_tags.get("maxspeed", ""))
+        metres = float(step_metres(line).sum()) if metres is None else metres
+        seconds = metres * KPH_PER_METRE_A_SECOND / (kph or options.default_kph(edge_tags["highway"]))
+    if seconds > MAX_EDGE_SECONDS:
+        raise ValueError("it takes more than a day to drive")
+    return seconds
+
+
+def _amount(edge: Attributes, key: str) -> float | None:
+    try:
+        amount = float(edge.get(key, "nan"))
+    except ValueError:
+        raise ValueError(f"{key} {edge[key]!r} is not a number") from None
+    if amount < 0:
+        raise ValueError(f"{key} {edge[key]!r} is negative")
+    return None if math.isnan(amount) else amount

@@ -1,0 +1,1 @@
+"""Tables as people save them: any encoding, separator, and spelling of names, numbers and dates."""

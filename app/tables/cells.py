@@ -1,0 +1,34 @@
+"""What every batch of rows has, and what counts as an empty cell."""
+
+import polars as pl
+
+ROW = "row"
+"""The row's number as a spreadsheet shows it, with titles and blank rows counted."""
+RAGGED = "ragged"
+"""Whether the row has values past the last column, so that its others may be out of place."""
+RAGGED_CAUSE = (
+    "more values than the table has columns; a value that holds the separator needs quotation marks"
+)
+
+PADDING = " \t\n\r\0\x1a\xa0\u200b\u202f\u3000\ufeff"
+NO_VALUE = ["na", "n/a", "#n/a", "nan", "null", "none", "nat", "\\n", "-"]
+MAX_SHOWN = 60
+
+
+def trimmed(cells: pl.Series) -> pl.Series:
+    """Text without its padding; null where nothing is left."""
+    text = cells.cast(pl.String).str.strip_chars(PADDING)
+    return text.set(empty, None) if (empty := text == "").any() else text
+
+
+def blank(cells: pl.Series) -> pl.Series:
+    """Whether each cell is empty, or says in words that it has no value."""
+    if cells.null_count() == len(cells):
+        return cells.is_null()
+    return trimmed(cells).str.to_lowercase().is_in(NO_VALUE).fill_null(True)
+
+
+def shown(value: object) -> str:
+    """A user's value fit for a message: quoted, short, and with no control character."""
+    text = str(value)
+    return repr(text if len(text) <= MAX_SHOWN else text[:MAX_SHOWN] + "...")

@@ -1,0 +1,102 @@
+"""Splits delimited text into cells: with Polars where it is regular, with the csv module where it is not."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+import polars as pl
+
+from app.errors import InputError
+from app.tables.cells import RAGGED, ROW, trimmed
+from app.tables.streams import TextFile
+
+SEPARATORS = (",", ";", "\t", "|")
+TOP_ROWS = 100
+"""How far down the header is sought."""
+SURPLUS_CELLS = 4
+"""How far past the header's last column a row is checked for values."""
+
+
+def top_rows(text: TextFile) -> dict[str, list[list[str]]]:
+    """The first lines, split at each separator that the file might use."""
+    lines = [line[:50_000] for line in islice(io.StringIO(next(text.blocks(), "")), TOP_ROWS)]
+    return {
+        separator: [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
+        for separator in SEPARATORS
+    }
+
+
+@dataclass(frozen=True)
+class Delimited:
+    text: TextFile
+    separator: str
+    lines_above: int
+    """Titles and the header: everything before the first row of data."""
+    width: int
+
+    def batches(self, positions: dict[str, int]) -> Iterator[pl.DataFrame]:
+        """The rows that are not blank, with a text column for each field."""
+        everything = range(self.width + SURPLUS_CELLS)
+        surplus = everything[self.width :]
+        wanted = sorted({*positions.values(), *surplus})
+        row = self.lines_above + 1
+        for number, block in enumerate(self.text.blocks()):
+            if not (block := block if number else block.split("\n", self.lines_above)[-1]):
+                continue
+            cells = self._split(block, wanted, row)
+            filled = _any_value(cells, wanted[:1])
+            if not filled.all():
+                filled = _any_value(self._split(block, everything, row), everything)
+            yield cells.select(
+                pl.int_range(row, row + len(cells)).alias(ROW),
+                _any_value(cells, surplus).alias(RAGGED),
+                *(pl.col(str(at)).alias(name) for name, at in positions.items()),
+            ).filter(filled)
+            row += len(cells)
+
+    def _split(self, block: str, positions: Sequence[int], first_row: int) -> pl.DataFrame:
+        quoted = '"' in block
+        if not quoted or self._quotes_are_regular(block):
+            header = self.separator.join(map(str, range(self.width + SURPLUS_CELLS)))
+            with suppress(pl.exceptions.PolarsError):
+                return pl.read_csv(
+                    f"{header}\n{block}".encode(),
+                    columns=[str(at) for at in positions],
+                    separator=self.separator,
+                    quote_char='"' if quoted else None,
+                    infer_schema=False,
+                    truncate_ragged_lines=True,
+                )
+        rows = self._split_slowly(block, first_row)
+        cells = {str(at): [row[at] if at < len(row) else None for row in rows] for at in positions}
+        return pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String))
+
+    def _quotes_are_regular(self, block: str) -> bool:
+        mark = re.escape(self.separator)
+        cell = rf'(?:"(?:[^"]|"")*"|[^"\n{mark}]*)'
+        return bool(pl.Series([block]).str.contains(rf"\A(?:{cell}[\n{mark}])*\z").item())
+
+    def _split_slowly(self, block: str, first_row: int) -> list[list[str]]:
+        block = re.sub(rf'" +(?=[\n{re.escape(self.separator)}])', '"', block)
+        reader = csv.reader(io.StringIO(block), delimiter=self.separator, skipinitialspace=True, strict=True)
+        rows: list[list[str]] = []
+        try:
+            rows.extend(reader)
+        except csv.Error as error:
+            raise InputError(
+                f"{self.text.path}, row {first_row + len(rows)}: a quotation mark opens a value "
+                f"and none closes it ({error})"
+            ) from error
+        return rows
+
+
+def _any_value(cells: pl.DataFrame, positions: Sequence[int]) -> pl.Series:
+    filled = pl.repeat(False, len(cells), eager=True)
+    for column in (cells[str(at)] for at in positions):
+        if column.null_count() < len(column):
+            filled |= trimmed(column).is_not_null()
+    return filled

@@ -1,0 +1,195 @@
+"""Reads a table's times: plain seconds, times of day, dates, Unix time or a spreadsheet's serial numbers."""
+
+from dataclasses import dataclass
+from typing import cast
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import polars as pl
+
+from app.errors import InputError
+from app.tables import dates
+from app.tables.cells import trimmed
+from app.tables.columns import plain
+from app.tables.dates import DAY_SECONDS
+from app.tables.numbers import SAMPLE_ROWS, Numbers
+from app.tables.spelling import DateOrder
+from app.tables.table import Table
+
+TIME, DATE = "time", "date"
+"""The field that sets the style for the others, and one that may hold its day."""
+INSTANT, CLOCK = "instant", "clock"
+
+SECONDS, UNIX, SERIAL, TIME_OF_DAY, WRITTEN = "seconds", "unix", "serial", "time of day", "written"
+EARLIEST_UNIX, LATEST_SECONDS = 10**8, 10**10
+SERIAL_OF_1970, USUAL_SERIALS = 25_569, (30_000, 60_000)
+EARLIEST_WRITTEN = -SERIAL_OF_1970 * DAY_SECONDS
+COMPACT = {r"^(19|20)\d{12}$": "%Y%m%d%H%M%S", r"^20\d{10}$": "%Y%m%d%H%M", r"^\d{8}T\d{6}$": "%Y%m%dT%H%M%S"}
+USUAL_PATTERNS: dict[DateOrder | None, tuple[str, ...]] = {
+    None: ("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S"),
+    "mdy": ("%m/%d/%Y %I:%M:%S %p",),
+    "dmy": ("%d/%m/%Y %H:%M:%S",),
+}
+"""Tried before taking dates apart, which is many times slower."""
+
+
+@dataclass(frozen=True)
+class TimeStyle:
+    """What the user says of the times. Whatever is None is worked out from the table."""
+
+    format: str | None = None
+    date_order: DateOrder | None = None
+    timezone: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.format not in (None, SECONDS, UNIX, SERIAL) and "%" not in (self.format or ""):
+            raise InputError(
+                "--time-format must be seconds, unix, serial, or a pattern such as '%d/%m/%Y %H:%M'"
+            )
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise InputError(f"--date-order must be dmy or mdy, not {self.date_order!r}")
+        try:
+            ZoneInfo(self.timezone or "UTC")
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise InputError(
+                f"--timezone {self.timezone!r} is unknown; give one like Asia/Shanghai"
+            ) from None
+
+
+class Moments:
+    def __init__(self, table: Table, numbers: Numbers, style: TimeStyle, first_batch: pl.DataFrame) -> None:
+        self._table, self._numbers = table, numbers
+        self._order, self._zone = style.date_order, style.timezone
+        self._zone_of_cells = getattr(first_batch[TIME].dtype, "time_zone", None)
+        self._split = DATE in table and _mostly(dates.times_of_day(first_batch[TIME].head(SAMPLE_ROWS)))
+        self.format = style.format or self._detect(first_batch.drop_nulls(TIME).head(SAMPLE_ROWS))
+
+    @property
+    def dated(self) -> bool:
+        return self.format not in (SECONDS, TIME_OF_DAY)
+
+    def read(self, batch: pl.DataFrame, field: str) -> pl.DataFrame:
+        """Whole seconds, or null: INSTANT to order and space the rows, CLOCK as a local clock showed them."""
+        cells = batch[field]
+        if isinstance(cells.dtype, pl.Datetime):
+            seconds = cells.dt.epoch("s")
+            return self._from_utc(seconds) if cells.dtype.time_zone else self._from_written(seconds)
+        if self.format == WRITTEN:
+            return self._from_written(*self._written(batch, field))
+        if self.format == TIME_OF_DAY:
+            return _undated(dates.times_of_day(cells))
+        if "%" in self.format:
+            return self._by_pattern(self._text(batch, field))
+        values = self._numbers.amounts(batch, field)
+        if self.format == SERIAL:
+            return self._from_written(
+                _whole(((values - SERIAL_OF_1970) * DAY_SECONDS).round(), EARLIEST_WRITTEN)
+            )
+        if self.format == UNIX:
+            for _ in ("milliseconds", "microseconds", "nanoseconds"):
+                values = values.zip_with((values < LATEST_SECONDS).fill_null(True), values / 1000)
+            return self._from_utc(_whole(values, EARLIEST_UNIX))
+        return _undated(_whole(values, 0))
+
+    def _detect(self, sample: pl.DataFrame) -> str:
+        text = trimmed(sample[TIME])
+        if self._split or isinstance(sample[TIME].dtype, pl.Datetime):
+            return WRITTEN
+        if _mostly(dates.times_of_day(text)):
+            return TIME_OF_DAY
+        for shape, pattern in COMPACT.items():
+            if _mostly(text.str.extract(shape, 0)):
+                return pattern
+        if not _mostly(values := self._numbers.amounts(sample, TIME)):
+            return WRITTEN
+        if cast(float, values.median()) >= EARLIEST_UNIX:
+            return UNIX
+        values = values.fill_null(strategy="forward")
+        like_days = values.is_between(*USUAL_SERIALS).all()
+        if like_days and any(word in plain(self._table.label(TIME)) for word in ("date", "stamp")):
+            return SERIAL
+        if like_days or values.is_between(0, 1).all():
+            cause = (
+                "may be seconds or a spreadsheet's days; give --time-format seconds or --time-format serial"
+            )
+            self._table.refuse(sample, (values - values.round(3)).abs() > 1e-7, TIME, cause)
+        return SECONDS
+
+    def _text(self, batch: pl.DataFrame, field: str) -> pl.Series:
+        text = batch[field].cast(pl.String)
+        if not self._split:
+            return text
+        days = trimmed(batch[DATE]).str.replace(r"[T ]+00?:00(:00(\.0+)?)?$", "")
+        return (days + " " + trimmed(text)).zip_with(dates.times_of_day(text).is_not_null(), text)
+
+    def _written(self, batch: pl.DataFrame, field: str) -> tuple[pl.Series, pl.Series | None]:
+        text = self._text(batch, field)
+        for pattern in USUAL_PATTERNS[self._order]:
+            if _parsed(text.head(1), pattern).has_nulls():
+                continue
+            if (seconds := _parsed(text, pattern)).null_count() == text.null_count():
+                return seconds, None
+        parts = dates.date_parts(text)
+        if self._order is None and dates.order_clues(parts).select(pl.any_horizontal(pl.all().any())).item():
+            self._order = self._find_order()
+        moments = dates.written_moments(parts, self._order or "dmy")
+        return moments["written"], moments["offset"]
+
+    def _find_order(self) -> DateOrder | None:
+        """The order that some date proves, however far down the table it is."""
+        field, doubt = DATE if self._split else TIME, None
+        for batch in self._table.batches([TIME, DATE] if self._split else [TIME]):
+            days = self._text(batch, TIME).str.replace(r"[T, ]+\d\d?:.*", "")
+            batch, days = batch.filter(first := days.is_first_distinct()), days.filter(first)
+            clues = dates.order_clues(dates.date_parts(days))
+            if clues["dmy"].any() and clues["mdy"].any():
+                other = self._table.describe(batch.filter(clues["mdy"]), field, "has the month first")
+                self._table.refuse(batch, clues["dmy"], field, f"has the day first, but at {other}")
+            if clues["dmy"].any() or clues["mdy"].any():
+                return "dmy" if clues["dmy"].any() else "mdy"
+            if doubt is None and clues["doubtful"].any():
+                cause = "may have the day or the month first; give --date-order dmy or --date-order mdy"
+                doubt = self._table.describe(batch.filter(clues["doubtful"]), field, cause)
+        if doubt:
+            raise InputError(f"{self._table.path}, {doubt}")
+        return None
+
+    def _by_pattern(self, text: pl.Series) -> pl.DataFrame:
+        try:
+            moments = trimmed(text).str.to_datetime(self.format, strict=False)
+        except pl.exceptions.PolarsError as error:
+            raise InputError(f"--time-format {self.format!r}: {str(error).splitlines()[0]}") from error
+        seconds = _whole(moments.dt.epoch("s"), EARLIEST_WRITTEN)
+        return self._from_utc(seconds) if "z" in self.format else self._from_written(seconds)
+
+    def _from_utc(self, instants: pl.Series) -> pl.DataFrame:
+        zone = self._zone or self._zone_of_cells or "UTC"
+        local = pl.from_epoch(instants).dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
+        return pl.DataFrame({INSTANT: instants, CLOCK: local.dt.replace_time_zone(None).dt.epoch("s")})
+
+    def _from_written(self, written: pl.Series, offsets: pl.Series | None = None) -> pl.DataFrame:
+        instants = written
+        if self._zone:
+            local = pl.from_epoch(written).dt.replace_time_zone(
+                self._zone, ambiguous="earliest", non_existent="null"
+            )
+            instants = local.dt.epoch("s")
+        if offsets is not None:
+            instants = (written - offsets).fill_null(instants)
+        return self._from_utc(instants) if self._zone else pl.DataFrame({INSTANT: instants, CLOCK: written})
+
+
+def _mostly(values: pl.Series) -> bool:
+    return values.null_count() < len(values) / 2
+
+
+def _parsed(text: pl.Series, pattern: str) -> pl.Series:
+    return _whole(text.str.to_datetime(pattern, strict=False, cache=False).dt.epoch("s"), EARLIEST_WRITTEN)
+
+
+def _whole(seconds: pl.Series, earliest: int) -> pl.Series:
+    sound = seconds.is_between(earliest, LATEST_SECONDS)
+    return pl.select(pl.when(sound).then(seconds.floor()).cast(pl.Int64)).to_series()
+
+
+def _undated(seconds: pl.Series) -> pl.DataFrame:
+    return pl.DataFrame({INSTANT: seconds, CLOCK: seconds})

@@ -1,0 +1,55 @@
+"""A whole table in which every row must be right, such as a fleet or a network's nodes."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from app.errors import InputError
+from app.tables.cells import RAGGED, RAGGED_CAUSE, ROW
+from app.tables.columns import Wanted
+from app.tables.numbers import Numbers
+from app.tables.spelling import Spelling
+from app.tables.table import Table, open_table
+
+
+class Sheet:
+    """Each method returns a checked column, or stops at the first faulty row and names it."""
+
+    def __init__(self, table: Table, rows: pl.DataFrame, numbers: Numbers) -> None:
+        self.table = table
+        self.rows = rows
+        self.numbers = numbers
+
+    def require(self, sound: pl.Series, field: str, cause: str) -> None:
+        self.table.refuse(self.rows, ~sound.fill_null(False), field, cause)
+
+    def names(self, field: str) -> pl.Series:
+        names = self.table.names(self.rows, field)
+        self.require(names.is_not_null(), field, "is empty")
+        return names
+
+    def amounts(self, field: str, low: int, high: int) -> pl.Series:
+        values = self.numbers.amounts(self.rows, field)
+        self.require(values.is_between(low, high), field, f"is not a number from {low:,} to {high:,}")
+        return values
+
+    def points(self) -> NDArray[np.float64]:
+        """The fields `lat` and `lon` as rows."""
+        lat, lon = (self.numbers.degrees(self.rows, field) for field in ("lat", "lon"))
+        self.require(lat.is_not_null(), "lat", "is not a number")
+        self.require(lon.is_not_null(), "lon", "is not a number")
+        self.require(lon.abs() <= 180, "lon", "is not a longitude in degrees, from -180 to 180")
+        self.require(lat.abs() <= 90, "lat", "is not a latitude, from -90 to 90; are the columns swapped?")
+        return np.column_stack((lat.to_numpy(), lon.to_numpy()))
+
+
+def read_sheet(path: Path, wanted: Wanted, spelling: Spelling, *, limit: int | None = None) -> Sheet:
+    table = open_table(path, wanted, encoding=spelling.encoding)
+    if not (batches := list(table.batches())):
+        raise InputError(f"{path}: no rows below the header")
+    rows = pl.concat(batches, rechunk=True)[:limit]
+    if rows[RAGGED].any():
+        raise InputError(f"{path}, row {rows.filter(RAGGED)[ROW][0]}: {RAGGED_CAUSE}")
+    return Sheet(table, rows, Numbers(table, spelling.decimal))

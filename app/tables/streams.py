@@ -1,0 +1,160 @@
+"""A file's bytes whatever it is packed in, and its text whatever it is encoded in."""
+
+import bz2
+import codecs
+import gzip
+import io
+import logging
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, cast
+
+from app.errors import InputError
+
+BLOCK_CHARACTERS = 2 << 20
+MAX_LINES_IN_CELL = 1000
+UNDECODED = "\N{REPLACEMENT CHARACTER}"
+"""Stands for bytes of an unknown code page. They do no harm in a column that nobody reads."""
+
+GZIP, BZIP2, XZ, ZIP = b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"PK\x03\x04"
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+WORKBOOK_MEMBERS = {"xl/workbook.xml", "content.xml"}
+
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_WESTERN_RUN = re.compile("[À-ÿŒœŠšŽž][ß-ÿ]?|[\xa0°€–—\u2018\u2019“”]")
+
+log = logging.getLogger(__name__)
+
+
+def leading_bytes(path: Path, count: int = 64) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path}: a folder, where a file is needed")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: a pipe or device, which cannot be read twice; save it to a file")
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[IO[bytes]]:
+    """The content of a plain, gzip, bzip2, xz or zip file, told apart by its first bytes."""
+    magic = leading_bytes(path)
+    if magic.startswith(OLD_WORKBOOK):
+        raise _workbook_error(path)
+    try:
+        with ExitStack() as stack:
+            if magic.startswith(ZIP):
+                archive = stack.enter_context(zipfile.ZipFile(path))
+                yield stack.enter_context(archive.open(_only_member(path, archive)))
+            elif magic.startswith(GZIP):
+                yield cast(IO[bytes], stack.enter_context(gzip.open(path)))
+            elif magic.startswith(BZIP2):
+                yield stack.enter_context(bz2.open(path))
+            elif magic.startswith(XZ):
+                yield stack.enter_context(lzma.open(path))
+            else:
+                yield stack.enter_context(path.open("rb"))
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError) as error:
+        raise InputError(f"{path}: damaged or cut short ({error})") from error
+
+
+def archived_files(archive: zipfile.ZipFile) -> list[str]:
+    """The names in an archive, without folders and the shadow files that macOS adds."""
+    return [name for name in archive.namelist() if not re.search(r"/$|__MACOSX/|(^|/)\.", name)]
+
+
+def _only_member(path: Path, archive: zipfile.ZipFile) -> str:
+    names = archived_files(archive)
+    if WORKBOOK_MEMBERS.intersection(names):
+        raise _workbook_error(path)
+    if len(names) != 1:
+        raise InputError(f"{path}: an archive of {len(names)} files; unpack it and name one")
+    if archive.getinfo(names[0]).flag_bits & 1:
+        raise InputError(f"{path}: locked with a password; unpack it first")
+    return names[0]
+
+
+def _workbook_error(path: Path) -> InputError:
+    return InputError(f"{path}: a spreadsheet workbook; save the sheet as CSV")
+
+
+class TextFile:
+    def __init__(self, path: Path, code_page: str | None = None) -> None:
+        self.path = path
+        self._code_page = code_page
+        self._warned = False
+        self._undecoded = b""
+        with open_bytes(path) as file:
+            self._encoding = _unicode_form(file.read(256))
+
+    def blocks(self) -> Iterator[str]:
+        """The text in pieces of whole rows, each line ended by a bare line feed."""
+        errors = "surrogateescape" if self._encoding == "utf-8-sig" else "replace"
+        with open_bytes(self.path) as file, io.TextIOWrapper(file, self._encoding, errors) as text:
+            while block := text.read(BLOCK_CHARACTERS):
+                lines = [block, text.readline()]
+                quotes = sum(line.count('"') for line in lines if '"' in line)
+                while quotes % 2 and len(lines) < MAX_LINES_IN_CELL:
+                    lines.append(text.readline())
+                    quotes += lines[-1].count('"')
+                block = self._decoded("".join(lines))
+                yield block if block.endswith("\n") else block + "\n"
+
+    def encoding_advice(self) -> str:
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(self._undecoded, cp_isolation=["cp1251", "gbk", "cp932", "cp949", "big5"]).best()
+        perhaps = f" (perhaps {guess.encoding})" if guess and self._undecoded else ""
+        return f"is not UTF-8; name the file's code page with --encoding{perhaps}, or save it as UTF-8"
+
+    def _decoded(self, block: str) -> str:
+        if block.isascii() or not _STRAY_BYTES.search(block):
+            return block
+        if self._code_page:
+            return _as_bytes(block).decode(self._code_page, "replace")
+        return "\n".join(map(self._decoded_line, block.split("\n")))
+
+    def _decoded_line(self, line: str) -> str:
+        """Lone accents among plain letters are taken for Windows-1252. Other scripts are not guessed."""
+        runs = _STRAY_BYTES.findall(line)
+        if not all(_WESTERN_RUN.fullmatch(_as_western(run)) for run in runs):
+            if len(self._undecoded) < 10_000:
+                self._undecoded += _as_bytes(line) + b"\n"
+            return _STRAY_BYTES.sub(UNDECODED, line)
+        if runs and not self._warned:
+            self._warned = True
+            log.warning("%s: not UTF-8, so read as Windows-1252; --encoding names another", self.path)
+        return _STRAY_BYTES.sub(lambda run: _as_western(run[0]), line)
+
+
+def _unicode_form(head: bytes) -> str:
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # UTF-16 with no mark shows in the zero byte of each plain letter.
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _as_bytes(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
+def _as_western(run: str) -> str:
+    return _as_bytes(run).decode("cp1252", "replace")

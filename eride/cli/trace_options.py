@@ -1,0 +1,58 @@
+"""The options that say how to read a trip file. They reach a command as keywords for `load_trace`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from eride.cli.network_options import assignments
+from eride.cli.options import bundle, option
+from loadgen.misses import MAX_SNAP_METRES
+
+COUNT = click.IntRange(min=1)
+
+
+def trace_keywords(columns: str | None, **others: Any) -> dict[str, Any]:
+    return {"columns": assignments("--columns", columns, example="time=booked_at"), **others}
+
+
+TRACE_OPTIONS = (
+    option(
+        "--zones", type=click.Path(path_type=Path), help="A shapefile or GeoJSON, for trips with zone ids."
+    ),
+    option(
+        "--columns", metavar="FIELD=COLUMN,...", help="Where another table keeps time, pickup_lat and so on."
+    ),
+    option(
+        "--coordinates", type=click.Choice(["wgs84", "gcj02"]), help="[default: gcj02 for GAIA, else wgs84]"
+    ),
+    option("--max-snap", default=MAX_SNAP_METRES, help="Metres that a trip or vehicle may lie from a node."),
+    option("--date", metavar="YYYY-MM-DD", help="Take only the trips of this day."),
+    option(
+        "--from",
+        "start",
+        metavar="TIME",
+        help="Take only trips from 16:00, '2016-04-09 16:00' or second 3600.",
+    ),
+    option("--to", "end", metavar="TIME", help="Take only trips before this time."),
+    option("--sample", type=COUNT, help="Take this many trips at random."),
+    option("--scale", default=1.0, help="Multiply demand: leave trips out, or add copies near them."),
+    option("--limit", type=COUNT, help="Take only the first requests of the trace."),
+    option(
+        "--parties",
+        type=click.Choice(["one", "nyc"]),
+        default="one",
+        help="For trips with no party size: one rider, or drawn from New York's sizes.",
+    ),
+    option("--max-party", type=COUNT, help="Cut larger parties to this size."),
+    option(
+        "--time-format",
+        metavar="FORMAT",
+        help="seconds, unix, serial or a strftime pattern. [default: detected]",
+    ),
+    option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Settles dates such as 03/04/2016."),
+    option("--timezone", metavar="ZONE", help="The trips' local clock, such as America/New_York."),
+    option("--strict/--no-strict", default=False, help="Stop at a faulty trip, instead of counting it."),
+)
+
+trace_options = bundle("reading", trace_keywords, *TRACE_OPTIONS)

@@ -1,0 +1,71 @@
+"""A trace together with the account of the file that it came from."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+
+from app.roads.network import Network
+from app.tables.moments import CLOCK, INSTANT
+from app.tables.writing import write_csv
+from loadgen.scenario import UNSET, Trace
+from loadgen.traces.layouts import POINT_FIELDS
+from loadgen.traces.period import as_datetime
+from loadgen.traces.placing import points_of
+from loadgen.traces.tally import Tally
+
+
+@dataclass(frozen=True)
+class LoadedTrace(Trace):
+    rows: int = 0
+    """The file's rows of data. Each is either a request or counted in `skipped`."""
+    examples: dict[str, str] = field(default_factory=dict)
+    """For each reason that is a fault, the first row that had it and what was wrong."""
+    starts_at: datetime | None = None
+    """The local date and time of the first request, if the file has dates."""
+
+    @property
+    def usable(self) -> int:
+        """Rows that became requests. A scale above 1 adds copies of them."""
+        return self.rows - sum(self.skipped.values())
+
+    def write(self, path: Path) -> None:
+        """Save the requests as a clean trace file."""
+        places = [*self.pickups.T.tolist(), *self.dropoffs.T.tolist()]
+        columns = {"id": self.ids, "time": self.times.tolist()} | dict(zip(POINT_FIELDS, places, strict=True))
+        columns["passengers"] = self.passengers.tolist()
+        for name, values in (("window_seconds", self.windows), ("deadline", self.deadlines)):
+            if (values != UNSET).any():
+                columns[name] = ["" if value == UNSET else value for value in values.tolist()]
+        write_csv(path, list(columns), zip(*columns.values(), strict=True))
+
+
+def as_trace(trips: pl.DataFrame, network: Network, tally: Tally, *, origin: int, dated: bool) -> LoadedTrace:
+    """`origin` is the instant that becomes second 0."""
+    # Arrays are copied, so that Polars can free its memory.
+    whole = trips.select(
+        "pickup_node",
+        "dropoff_node",
+        "passengers",
+        pl.col(INSTANT) - origin,
+        pl.col("window_seconds").fill_null(UNSET),
+        (pl.col("deadline") - origin).fill_null(UNSET),
+    ).cast(pl.Int64)
+    pickups, dropoffs, passengers, times, windows, deadlines = (column.to_numpy().copy() for column in whole)
+    return LoadedTrace(
+        ids=trips["id"].to_list(),
+        times=times,
+        pickups=points_of(trips, "pickup"),
+        dropoffs=points_of(trips, "dropoff"),
+        pickup_nodes=pickups,
+        dropoff_nodes=dropoffs,
+        direct_seconds=network.seconds_between(pickups, dropoffs),
+        passengers=passengers,
+        windows=windows,
+        deadlines=deadlines,
+        skipped=tally.skipped,
+        rows=tally.rows,
+        examples=tally.examples,
+        starts_at=as_datetime(trips[CLOCK][0]) if dated else None,
+    )

@@ -1,0 +1,131 @@
+"""Loads a trace from a user's file, by way of the other modules here."""
+
+import datetime as dt
+import logging
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from app.errors import InputError
+from app.kernels import Ints
+from app.roads.network import Network
+from app.tables.columns import plain
+from app.tables.moments import INSTANT, TIME, UNIX, TimeStyle
+from app.tables.spelling import DateOrder, DecimalMark, Spelling
+from loadgen import misses
+from loadgen.traces.demand import Demand, Parties
+from loadgen.traces.layouts import GAIA_TIMEZONE, Layout, find_layout
+from loadgen.traces.loaded import LoadedTrace, as_trace
+from loadgen.traces.period import Bound, Period
+from loadgen.traces.placing import Placer
+from loadgen.traces.rows import ORDINAL, TripReader
+from loadgen.traces.tally import Tally
+
+log = logging.getLogger(__name__)
+
+
+def load_trace(
+    path: str | PathLike[str],
+    network: Network,
+    *,
+    zones: str | PathLike[str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    coordinates: Literal["wgs84", "gcj02"] | None = None,
+    max_snap: float = misses.MAX_SNAP_METRES,
+    date: dt.date | str | None = None,
+    start: Bound | None = None,
+    end: Bound | None = None,
+    sample: int | None = None,
+    scale: float = 1.0,
+    limit: int | None = None,
+    parties: Parties = "one",
+    max_party: int | None = None,
+    seed: int = 0,
+    time_format: str | None = None,
+    date_order: DateOrder | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    strict: bool = False,
+) -> LoadedTrace:
+    """Read trips from a trace file, a TLC or GAIA file, or any table, and place them on `network`.
+
+    Args:
+        zones: A shapefile or GeoJSON, for files that have zone ids in place of points.
+        columns: For a field such as "time", its column's name or position from 1; "" to ignore it.
+        coordinates: GAIA files are taken as "gcj02" and others as "wgs84", unless this says otherwise.
+        max_snap: How many metres a trip's end may lie from the nearest node.
+        date: Keep only this local day.
+        start: Keep only trips from this time on: "16:00", "2016-04-09 16:00", or the trace's seconds.
+        end: Keep only trips before this time.
+        sample: Keep this many trips, chosen at random.
+        scale: Multiply demand, by leaving trips out or by adding copies near them in time and place.
+        limit: After all that, keep only the earliest requests.
+        parties: Where a party's size is missing or 0, take one rider, or draw from New York's sizes.
+        max_party: Cut larger parties to this size.
+        seed: Seeds sampling, scaling, party sizes and places within zones.
+        time_format: "seconds", "unix", "serial" or a strftime pattern, where the file leaves it in doubt.
+        date_order: Settles dates such as 03/04/2016.
+        timezone: The zone of the local clock, such as "America/New_York".
+        encoding: The code page of a file that is not Unicode.
+        decimal: Settles numbers such as 1.234.
+        strict: Stop at the first faulty row, instead of counting it in `skipped`.
+
+    Raises:
+        InputError: No row is usable, or the file could mean two things. The message says why.
+    """
+    if coordinates not in (None, "wgs84", "gcj02"):
+        raise InputError(f"--coordinates must be wgs84 or gcj02, not {coordinates!r}")
+    misses.check_max_snap(max_snap)
+    period, demand = Period.of(date, start, end), Demand(sample, scale, limit, parties, max_party)
+    spelling, tally = Spelling(encoding, decimal), Tally(Path(path), strict=strict)
+    placing_random, demand_random = np.random.default_rng(seed).spawn(2)
+
+    layout = find_layout(Path(path), columns or {}, spelling.encoding)
+    zone_nodes = _zone_nodes(layout, zones, network)
+    style = TimeStyle(time_format, date_order, timezone or (GAIA_TIMEZONE if layout.gaia else None))
+    reader = TripReader(layout, style, spelling.decimal, tally, zones=bool(zone_nodes))
+    shifted = coordinates == "gcj02" or (coordinates is None and layout.gaia)
+    placer = Placer(network, max_snap, shifted, zone_nodes, placing_random, tally)
+    trips = placer.place(reader.read(period), demand.enough)
+    if not len(trips):
+        raise tally.nothing_usable(placer.diagnosis)
+    if placer.diagnosis:
+        log.warning("%s: most trips miss the map. %s", path, placer.diagnosis)
+    trips = demand.shape(_with_defaults(trips), network, demand_random, tally)
+
+    # A column named `time` is the trace's own seconds, however large.
+    moments = reader.moments
+    own_seconds = not moments.dated or (moments.format == UNIX and plain(layout.table.label(TIME)) == TIME)
+    return as_trace(
+        trips, network, tally, origin=0 if own_seconds else trips[INSTANT][0], dated=moments.dated
+    )
+
+
+def _zone_nodes(layout: Layout, zones: str | PathLike[str] | None, network: Network) -> dict[str, Ints]:
+    if zones is None and not layout.has_points:
+        raise InputError(
+            f"{layout.table.path}: has zone ids in place of coordinates; give the zones' shapes with --zones "
+            "(for New York, TLC's taxi_zones.zip)"
+        )
+    if zones is None or not layout.has_zones:
+        return {}
+    from loadgen.traces.zones import nodes_by_zone
+
+    nodes = nodes_by_zone(Path(zones), network.graph.points)
+    if not any(map(len, nodes.values())):
+        raise InputError(f"{zones}: no zone holds a road of the network; is it another city?")
+    return nodes
+
+
+def _with_defaults(trips: pl.DataFrame) -> pl.DataFrame:
+    absent = pl.lit(None, pl.Int64)
+    defaults = {"id": pl.col(ORDINAL).cast(pl.String), "copy": pl.lit(False)}
+    defaults |= dict.fromkeys(("passengers", "window_seconds", "deadline"), absent)
+    return trips.with_columns(
+        **{name: value for name, value in defaults.items() if name not in trips.columns}
+    )

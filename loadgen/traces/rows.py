@@ -1,0 +1,146 @@
+"""Reads a trip file's rows into trips: typed, within the period, each id once, in order of time."""
+
+from itertools import chain
+
+import polars as pl
+
+from app.engine.settings import MAX_CAPACITY, MAX_WINDOW_SECONDS
+from app.errors import InputError
+from app.tables.cells import RAGGED, RAGGED_CAUSE, ROW, blank
+from app.tables.moments import CLOCK, INSTANT, TIME, Moments, TimeStyle
+from app.tables.numbers import SAMPLE_ROWS, Numbers
+from app.tables.spelling import DecimalMark
+from loadgen.traces.layouts import ENDS, POINT_FIELDS, ZONE_FIELDS, Layout
+from loadgen.traces.period import Period, as_datetime
+from loadgen.traces.tally import Skip, Tally
+
+ORDINAL = "ordinal"
+"""The row's place among the rows of data. It is the id where the file has none."""
+
+
+class TripReader:
+    """Trips have ROW, ORDINAL, INSTANT, CLOCK and the file's other fields. Null means not given."""
+
+    def __init__(
+        self, layout: Layout, style: TimeStyle, decimal: DecimalMark | None, tally: Tally, *, zones: bool
+    ) -> None:
+        self._table, self._tally = layout.table, tally
+        self._points = POINT_FIELDS if layout.has_points else ()
+        self._zones = ZONE_FIELDS if zones and layout.has_zones else ()
+        self._numbers = Numbers(layout.table, decimal)
+        self._span: list[int] = []
+
+        batches = self._table.batches()
+        if (first := next(batches, None)) is None:
+            raise InputError(f"{self._table.path}: no rows below the header")
+        self._batches = chain([first], batches)
+        for field in self._points:  # They show the decimal mark, which the times may need.
+            self._numbers.degrees(first.head(SAMPLE_ROWS), field)
+        self.moments = Moments(layout.table, self._numbers, style, first)
+
+    def read(self, period: Period) -> pl.DataFrame:
+        if period.dated and not self.moments.dated:
+            raise InputError(
+                f"{self._table.path}: {self._table.label(TIME)} has no dates to select by; "
+                "give --from and --to alone, as times of day or seconds"
+            )
+        parts = [self._checked(rows) for batch in self._batches if len(rows := self._within(period, batch))]
+        if not sum(map(len, parts)):
+            raise self._tally.nothing_usable("" if parts else self._time_advice())
+        trips = pl.concat(parts)
+        return (self._unrepeated(trips) if "id" in self._table else trips).sort(INSTANT, maintain_order=True)
+
+    def _within(self, period: Period, batch: pl.DataFrame) -> pl.DataFrame:
+        rows = batch.with_row_index(ORDINAL, self._tally.rows + 1)
+        self._tally.rows += len(rows)
+        rows = self._tally.drop(
+            rows, rows[RAGGED], Skip.SURPLUS_VALUES, lambda first: f"row {first[ROW][0]}: {RAGGED_CAUSE}"
+        )
+        rows = rows.hstack(self.moments.read(rows, TIME))
+        cause = "is not a date and time" if self.moments.dated else "is not a time from 0 on"
+        rows = self._drop(rows, rows[INSTANT].is_null(), Skip.BAD_TIME, TIME, cause)
+        if len(rows):
+            self._span += rows.select(low=pl.min(CLOCK), high=pl.max(CLOCK)).row(0)
+        within = period.holds(rows[CLOCK])
+        self._tally.leave_out(Skip.OUTSIDE_PERIOD, int((~within).sum()))
+        return rows.filter(within)
+
+    def _checked(self, rows: pl.DataFrame) -> pl.DataFrame:
+        if "id" in self._table:
+            rows = rows.with_columns(self._table.names(rows, "id").alias("id"))
+            rows = self._drop(rows, rows["id"].is_null(), Skip.MISSING_ID, "id", "is empty")
+        rows = self._with_places(rows)
+        rows = self._with_count(rows, "passengers", MAX_CAPACITY, Skip.BAD_PASSENGERS)
+        rows = self._with_count(rows, "window_seconds", MAX_WINDOW_SECONDS, Skip.BAD_WINDOW)
+        if "deadline" in self._table:
+            deadlines = self.moments.read(rows, "deadline")[INSTANT]
+            sound = blank(rows["deadline"]) | (deadlines >= rows[INSTANT]).fill_null(False)
+            cause = "is not a time at or after the request's"
+            rows = self._replace(rows, "deadline", deadlines, sound, Skip.BAD_DEADLINE, cause)
+        optional = [
+            field for field in ("id", "passengers", "window_seconds", "deadline") if field in self._table
+        ]
+        return rows.select(ROW, ORDINAL, INSTANT, CLOCK, *self._points, *self._zones, *optional)
+
+    def _with_places(self, rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.with_columns(self._table.names(rows, field).alias(field) for field in self._zones)
+        for field in self._points:
+            degrees = self._numbers.degrees(rows, field)
+            sound = (
+                degrees.is_not_null() | blank(rows[field]) if degrees.has_nulls() else degrees.is_not_null()
+            )
+            rows = self._replace(rows, field, degrees, sound, Skip.BAD_POINT, "is not a number")
+        for end in ENDS:
+            lat, lon, zone = f"{end}_lat", f"{end}_lon", f"{end}_zone"
+            zoned = rows[zone].is_not_null() if self._zones else pl.repeat(False, len(rows), eager=True)
+            if not self._points:
+                rows = self._drop(rows, ~zoned, Skip.MISSING_POINT, zone, "is empty")
+                continue
+            no_fix = (rows[lat] == 0) & (rows[lon] == 0)  # What a meter records when it has no position.
+            missing = no_fix.fill_null(True) | rows[lat].is_null() | rows[lon].is_null()
+            first = rows.filter(missing & ~zoned).head(1)
+            field = lon if first[lon].has_nulls() and not first[lat].has_nulls() else lat
+            rows = self._drop(rows, missing & ~zoned, Skip.MISSING_POINT, field, "stands for no position")
+            if self._zones:
+                rows = rows.with_columns(
+                    pl.when(~missing.filter(~missing | zoned)).then(pl.col(lat, lon)).name.keep()
+                )
+        return rows
+
+    def _with_count(self, rows: pl.DataFrame, field: str, most: int, reason: Skip) -> pl.DataFrame:
+        if field not in self._table:
+            return rows
+        counts = self._numbers.amounts(rows, field)
+        sound = (counts.is_between(0, most) & (counts == counts.floor())).fill_null(False)
+        if counts.has_nulls():
+            sound |= blank(rows[field])
+        cause = f"is not a whole number from 0 to {most:,}"
+        return self._replace(rows, field, counts.cast(pl.Int32, strict=False), sound, reason, cause)
+
+    def _unrepeated(self, trips: pl.DataFrame) -> pl.DataFrame:
+        if trips["id"].n_unique() == len(trips):
+            return trips
+        copies = ~trips.select(pl.struct(pl.exclude(ROW, ORDINAL)).is_first_distinct()).to_series()
+        trips = self._drop(trips, copies, Skip.REPEATED_ROW, "id", "repeats an earlier row")
+        cause = "is an earlier, different trip's; to number the rows instead, give --columns id="
+        return self._drop(trips, ~trips["id"].is_first_distinct(), Skip.REPEATED_ID, "id", cause)
+
+    def _replace(
+        self, rows: pl.DataFrame, field: str, values: pl.Series, sound: pl.Series, reason: Skip, cause: str
+    ) -> pl.DataFrame:
+        return self._drop(rows, ~sound, reason, field, cause).with_columns(values.filter(sound).alias(field))
+
+    def _drop(
+        self, rows: pl.DataFrame, faulty: pl.Series, reason: Skip, field: str, cause: str
+    ) -> pl.DataFrame:
+        return self._tally.drop(rows, faulty, reason, lambda first: self._table.describe(first, field, cause))
+
+    def _time_advice(self) -> str:
+        if not self._span:
+            return (
+                "--time-format reads other spellings of time." if Skip.BAD_TIME in self._tally.skipped else ""
+            )
+        first, last = (
+            as_datetime(at) if self.moments.dated else at for at in (min(self._span), max(self._span))
+        )
+        return f"Its times run from {first} to {last}."
