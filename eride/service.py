@@ -17,7 +17,6 @@ from app.roads.network import Network
 from app.store.embedded import embedded_store
 from app.store.limits import Limits
 from app.store.store import Store, open_store
-from app.webhook_hosts import WebhookHosts
 from workers.dispatcher import LEASE_SECONDS, dispatch
 from workers.webhooks import WebhookOptions, send_webhooks
 
@@ -88,7 +87,7 @@ async def answering(
     for region in store.regions.values():  # Loads the two kernels that the API calls.
         region.network.seconds(0, 1)
         region.network.line([0, 1])
-    async with serving(Service(store, settings, api, WebhookHosts(options.webhooks.webhook_hosts)), port):
+    async with serving(Service(store, settings, api, options.webhooks.allow_list()), port):
         yield url_of(port)
 
 

@@ -32,11 +32,17 @@ class WebhookOptions:
     webhook_backoff: float = 1.0
     """Seconds before the second attempt. Each pause is about twice the last."""
 
+    def __post_init__(self) -> None:
+        self.allow_list()  # A bad entry is refused before anything starts.
+
+    def allow_list(self) -> WebhookHosts:
+        return WebhookHosts(self.webhook_hosts)
+
 
 async def send_webhooks(store: Store, options: WebhookOptions, stop: asyncio.Event) -> None:
     """Serves every region in the store, those opened later too, until `stop` is set."""
     async with contextlib.AsyncExitStack() as stack:
-        courier = Courier(WebhookHosts(options.webhook_hosts))
+        courier = Courier(options.allow_list())
         stack.push_async_callback(courier.close)
         senders = await stack.enter_async_context(asyncio.TaskGroup())
         served: set[str] = set()

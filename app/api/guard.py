@@ -68,6 +68,8 @@ class GuardedRoute(APIRoute):
     """It will not mount a handler that has no rule. Unlike a dependency, it acts before the body is read."""
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        if "rule" not in vars(endpoint):
+            raise TypeError(f"{endpoint.__name__} needs @allow or @public")
         self.rule: Rule = vars(endpoint)["rule"]
         if self.rule.roles is not None:
             statuses = [401, 403, 422, 503]

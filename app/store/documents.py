@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import ClassVar, Literal
 
+import msgspec
+
 from app.engine.model import Reason, Request, Status, StopKind, Vehicle, VehicleStatus
 from app.roads.network import Network
 
@@ -54,6 +56,19 @@ class RequestDocument(Document):
     """How often it has lost a confirmed vehicle."""
     stranded: bool
     """On board a vehicle that has gone silent."""
+
+
+@dataclass
+class Progress:
+    """How far a request has come, as read back from its document."""
+
+    version: int
+    status: Status
+    reason: str | None
+
+    @classmethod
+    def of(cls, document: bytes) -> "Progress":
+        return msgspec.json.decode(document, type=cls)
 
 
 @dataclass

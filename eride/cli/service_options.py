@@ -14,11 +14,11 @@ import click
 from app.api.options import ApiOptions
 from app.errors import InputError
 from app.logs import LEVELS
-from app.roads.loading import load_network
 from app.roads.network import Network
 from app.store.event_log import PAGE
 from app.store.keys import REGION_NAME
 from app.store.limits import Limits
+from eride.cli.network_options import MAP_OPTIONS, NetworkSource
 from eride.cli.options import bundle, option
 from workers.dispatcher import LEASE_SECONDS
 from workers.webhooks import WebhookOptions
@@ -37,25 +37,26 @@ class Between(click.FloatRange):
 
 @dataclass(frozen=True)
 class Regions:
-    network: tuple[str, ...]
+    sources: dict[str, NetworkSource]
 
     def load(self) -> dict[str, Network]:
-        return {name: load_network(path) for name, path in self._paths().items()}
+        return {name: source.load() for name, source in self.sources.items()}
 
-    def _paths(self) -> dict[str, Path]:
-        paths: dict[str, Path] = {}
-        for given in self.network:
-            name, equals, path = given.partition("=")
-            if not equals or Path(given).exists():
-                if len(self.network) > 1:
-                    raise InputError(f"--network {given}: with several networks, name each one: NAME={given}")
-                name, path = DEFAULT_REGION, given
-            if not REGION_NAME.fullmatch(name):
-                raise InputError(f"--network {given}: a region's name has 1 to 32 of a-z, 0-9, - and _")
-            if name in paths:
-                raise InputError(f"--network {given}: region {name} is given twice")
-            paths[name] = Path(path)
-        return paths
+
+def _regions(network: tuple[str, ...], **map_options: Any) -> Regions:
+    sources: dict[str, NetworkSource] = {}
+    for given in network:
+        name, equals, path = given.partition("=")
+        if not equals or Path(given).exists():
+            if len(network) > 1:
+                raise InputError(f"--network {given}: with several networks, name each one: NAME={given}")
+            name, path = DEFAULT_REGION, given
+        if not REGION_NAME.fullmatch(name):
+            raise InputError(f"--network {given}: a region's name has 1 to 32 of a-z, 0-9, - and _")
+        if name in sources:
+            raise InputError(f"--network {given}: region {name} is given twice")
+        sources[name] = NetworkSource(Path(path), **map_options)
+    return Regions(sources)
 
 
 def _api_options(api_key: str | None, api_key_file: Path | None, **others: Any) -> ApiOptions:
@@ -66,6 +67,8 @@ def _api_options(api_key: str | None, api_key_file: Path | None, **others: Any) 
 
 def _key_from(path: Path) -> str:
     if not path.exists():
+        if not os.access(path.parent, os.W_OK):
+            raise InputError(f"{path}: there is no such file, and no folder in which it could be made")
         # Linked into place whole, so that processes which start together all read the same key.
         with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, contextlib.suppress(FileExistsError):
             print(secrets.token_urlsafe(32), file=draft, flush=True)
@@ -75,7 +78,7 @@ def _key_from(path: Path) -> str:
 
 region_options = bundle(
     "regions",
-    Regions,
+    _regions,
     option(
         "--network",
         type=click.Path(),
@@ -84,6 +87,7 @@ region_options = bundle(
         required=True,
         help="A region's road network. Repeat it, with names, for several regions.",
     ),
+    *MAP_OPTIONS,
 )
 api_options = bundle(
     "api",

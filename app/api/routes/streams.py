@@ -5,7 +5,6 @@ import re
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
-import msgspec
 from fastapi import Header, Response
 from fastapi.responses import StreamingResponse
 
@@ -14,8 +13,8 @@ from app.api.feed import Watch
 from app.api.guard import Call, Id, allow, guarded_router
 from app.api.problems import invalid, not_found
 from app.api.service import Service
-from app.engine.model import Status
 from app.store.connection import StoreUnavailableError
+from app.store.documents import Progress
 from app.store.region import Region
 from app.store.streams import EntryId
 
@@ -31,11 +30,6 @@ LastEventId = Annotated[str, Header(alias=HEADER, max_length=4000, description="
 
 rider_router = guarded_router("Riders")
 operator_router = guarded_router("Operator")
-
-
-class _Stage(msgspec.Struct):
-    version: int
-    status: Status
 
 
 @rider_router.get(
@@ -72,9 +66,9 @@ async def follow_fleet(call: Call, last: LastEventId = "") -> Response:
     return _stream(_fleet_events(service, cursors, missed))
 
 
-async def _history(region: Region, request_id: str) -> list[tuple[_Stage, bytes]]:
+async def _history(region: Region, request_id: str) -> list[tuple[Progress, bytes]]:
     documents = await region.records.request_history(request_id)
-    stages = [(msgspec.json.decode(document, type=_Stage), document) for document in documents]
+    stages = [(Progress.of(document), document) for document in documents]
     return sorted(stages, key=lambda pair: pair[0].version)
 
 

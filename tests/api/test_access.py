@@ -1,0 +1,137 @@
+import pytest
+
+from app.api.options import ApiOptions
+from app.errors import InputError
+from tests.rig import Api, bearer, corner, ride
+
+EVERYONE = {"nobody", "impostor", "operator", "client", "rider", "other rider", "driver", "other driver"}
+TERMS = {"position": corner(0, 0), "capacity": 4}
+ROUTES = {
+    ("POST", "/requests"): ({"operator", "client"}, ride()),
+    ("POST", "/quotes"): ({"operator", "client"}, ride()),
+    ("GET", "/requests/{id}"): ({"operator", "rider"}, None),
+    ("GET", "/requests/{id}/events"): ({"operator", "rider"}, None),
+    ("POST", "/requests/{id}/close"): ({"operator"}, {"status": "completed"}),
+    ("DELETE", "/requests/{id}"): ({"operator", "rider"}, None),
+    ("PUT", "/vehicles/{id}"): ({"operator", "driver"}, TERMS),
+    ("GET", "/vehicles/{id}"): ({"operator", "driver"}, None),
+    ("GET", "/vehicles/{id}/route"): ({"operator", "driver"}, None),
+    ("POST", "/vehicles/{id}/position"): ({"operator", "driver"}, {"position": corner(0, 0)}),
+    ("POST", "/vehicles/{id}/stops/{stop_id}"): ({"operator", "driver"}, {"outcome": "done"}),
+    ("DELETE", "/vehicles/{id}"): ({"operator", "driver"}, None),
+    ("POST", "/vehicles/positions"): ({"operator"}, {"positions": []}),
+    ("GET", "/events"): ({"operator"}, None),
+    ("GET", "/stranded"): ({"operator"}, None),
+    ("GET", "/failures"): ({"operator"}, None),
+    ("GET", "/metrics"): ({"operator"}, None),
+    ("GET", "/clock"): (EVERYONE, None),
+    ("GET", "/regions"): (EVERYONE, None),
+    ("GET", "/healthz"): (EVERYONE, None),
+    ("GET", "/readyz"): (EVERYONE, None),
+}
+
+
+async def test_each_role_against_each_route(rig):
+    api = await rig.service(api_key="operator-key", client_keys=("client-key",))
+    driver, other_driver = await api.register(), await api.register("other", at=(9, 9))
+    request, other_request = await api.book(), await api.book()
+    await api.until_request(request, vehicle_id="van")
+    credentials = {
+        "nobody": None,
+        "impostor": "operator-kez",
+        "operator": "operator-key",
+        "client": "client-key",
+        "rider": request["token"],
+        "other rider": other_request["token"],
+        "driver": driver["token"],
+        "other driver": other_driver["token"],
+    }
+    paths = (await api.read("/openapi.json"))["paths"]
+    assert {(method.upper(), path) for path in paths for method in paths[path]} == set(ROUTES)
+
+    for (method, template), (allowed, body) in ROUTES.items():
+        subject = request["id"] if template.startswith("/requests") else "van"
+        path = template.format(id=subject, stop_id=f"pickup.{request['id']}")
+        for role, credential in credentials.items():
+            async with (
+                Api(api.base_url, credential) as caller,
+                caller.stream(method, path, json=body) as answer,
+            ):
+                # A conflict is about the state of the ride, so the caller was let in.
+                expected = (
+                    {200, 202, 409} if role in allowed else {401 if role in ("nobody", "impostor") else 403}
+                )
+                assert answer.status_code in expected, (role, method, template)
+
+
+async def test_a_rider_and_a_vehicle_of_the_same_name_do_not_open_each_other(rig):
+    api = await rig.api(api_key="operator")
+    request = await api.book()
+    vehicle = await api.register(request["id"])
+
+    assert (await api.get(f"/vehicles/{request['id']}", headers=bearer(request["token"]))).status_code == 403
+    assert (await api.get(f"/requests/{request['id']}", headers=bearer(vehicle["token"]))).status_code == 403
+
+
+async def test_a_token_holds_on_every_process_with_that_key_and_only_unaltered(rig):
+    api, twin, stranger = [await rig.api(api_key=key) for key in ("one", "one", "two")]
+    request, other = await api.book(), await api.book()
+    path, token = f"/requests/{request['id']}", request["token"]
+    spliced = f"{token.rpartition('.')[0]}.{other['token'].rpartition('.')[2]}"
+
+    assert (await twin.get(path, headers=bearer(token))).status_code == 200
+    assert (await stranger.get(path, headers=bearer(token))).status_code == 401
+    for header in (
+        f"Bearer {spliced}",
+        f"Bearer {token[:-1]}",
+        f"Basic {token}",
+        "Bearer",
+        b"Bearer a.\xe9.b.\xe9",
+    ):
+        answer = await api.get(path, headers={"Authorization": header})
+        assert (answer.status_code, answer.headers["www-authenticate"]) == (401, "Bearer")
+
+
+async def test_a_new_token_revokes_the_old_on_every_route(rig):
+    api = await rig.api(api_key="operator")
+    old, new = await api.register(), await api.register(new_token=True)
+
+    for (method, template), (allowed, body) in ROUTES.items():
+        if allowed == {"operator", "driver"}:
+            path = template.format(id="van", stop_id="any")
+            answer = await api.request(method, path, json=body, headers=bearer(old["token"]))
+            assert answer.status_code == 401, (method, template)
+    assert (await api.get("/vehicles/van", headers=bearer(new["token"]))).status_code == 200
+
+
+async def test_the_store_holds_no_key_and_no_token(rig):
+    api = await rig.service(api_key="operator-key")
+    secrets = ["operator-key", (await api.register())["token"], (await api.book())["token"]]
+
+    log = b"".join(path.read_bytes() for path in rig.redis.log_path.parent.rglob("*.aof"))
+
+    assert b"vehicle:van" in log
+    assert not [secret for secret in secrets if secret.encode() in log]
+
+
+async def test_without_a_key_only_this_machines_names_are_answered(rig):
+    api = await rig.api()
+
+    for host, status in (("localhost:8000", 200), ("[::1]:8000", 200), ("rebound.example", 403)):
+        assert (await api.get("/stranded", headers={"Host": host})).status_code == status
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"host": "0.0.0.0"}, "needs --api-key"),
+        ({"host": ""}, "needs --api-key"),
+        ({"api_key": ""}, "not empty"),
+        ({"api_key": "two words"}, "no spaces"),
+        ({"client_keys": ("app",)}, "needs --api-key"),
+        ({"api_key": "same", "client_keys": ("same",)}, "must differ"),
+    ],
+)
+def test_unsafe_options_are_refused(options, cause):
+    with pytest.raises(InputError, match=cause):
+        ApiOptions(**options)

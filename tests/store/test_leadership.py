@@ -1,0 +1,106 @@
+import asyncio
+
+import pytest
+
+from app.engine.model import Status
+from app.store.batch import Batch, RequestChange
+from app.store.figures import Totals
+from app.store.keys import Keys
+from app.store.leadership import FencedError
+from app.store.messages import Cancel
+from app.store.streams import BEGINNING
+from tests.rig import eventually
+
+FOR_EVER = 1000
+
+
+@pytest.fixture
+async def region(rig):
+    return (await rig.store()).regions["main"]
+
+
+def batch_with_request(rig, region, number):
+    request = rig.settings.request("main-1", pickup=0, dropoff=1, direct_seconds=10, released_at=5)
+    return Batch(number, requests=[RequestChange(request, region.documents.request(request, number), False)])
+
+
+async def published(region):
+    return [event.subject for event in await region.events.wait(BEGINNING) if event.kind == "request"]
+
+
+async def test_one_of_many_dispatchers_gets_the_lease_and_a_release_passes_it_on(region):
+    dispatchers = [region.leadership(FOR_EVER) for _ in range(5)]
+
+    terms = await asyncio.gather(*(dispatcher.acquire() for dispatcher in dispatchers))
+
+    [leader] = [dispatcher for dispatcher, term in zip(dispatchers, terms, strict=True) if term]
+    await leader.release()
+    assert (await region.leadership(FOR_EVER).acquire()).term == 2
+
+
+async def test_a_leader_that_wakes_after_its_lease_cannot_write(rig, region):
+    paused, standby = region.leadership(0.05), region.leadership(FOR_EVER)
+    await paused.acquire()
+    await eventually(standby.acquire)
+
+    for write in (
+        paused.commit(batch_with_request(rig, region, 1), {}, Totals()),
+        paused.renew(settled=True),
+        paused.strike("work"),
+        paused.release(),
+    ):
+        with pytest.raises(FencedError):
+            await write
+    assert await region.records.request("main-1") is None
+    assert await paused.acquire() is None
+
+
+async def test_a_repeated_commit_is_applied_once(rig, region):
+    leader = region.leadership(FOR_EVER)
+    await leader.acquire()
+
+    for _ in range(2):
+        await leader.commit(batch_with_request(rig, region, 1), {}, Totals())
+
+    assert await published(region) == ["main-1"]
+
+
+async def test_a_leader_stops_if_the_store_has_lost_one_of_its_commits(rig, region):
+    leader = region.leadership(FOR_EVER)
+    await leader.acquire()
+
+    with pytest.raises(FencedError):
+        await leader.commit(batch_with_request(rig, region, 2), {}, Totals())
+
+
+async def test_the_next_term_starts_from_the_last_commit_and_the_messages_after_it(rig, region):
+    leader = region.leadership(FOR_EVER)
+    await leader.acquire()
+    await asyncio.gather(*(region.inbox.post(Cancel(name)) for name in "abc"))
+    entries = await leader.read_inbox(BEGINNING, 10)
+    batch, totals = batch_with_request(rig, region, 1), Totals(requests=1, finished={Status.REJECTED: 2})
+    batch.handled_until = entries[1].id
+
+    await leader.commit(batch, {"arms": [1, 2.5]}, totals)
+    recovery = await leader.acquire()
+
+    assert (recovery.last_commit, recovery.memory, recovery.totals) == (1, {"arms": [1, 2.5]}, totals)
+    assert recovery.requests == [batch.requests[0].request]
+    assert await leader.read_inbox(BEGINNING, 10) == entries[2:]
+
+
+async def test_a_full_store_refuses_new_work_but_takes_commits(rig):
+    api = await rig.api()
+    request = await api.book()
+
+    with rig.redis.client() as client:
+        client.config_set("maxmemory", 1)
+        try:
+            assert (
+                await api.post("/requests", json={k: request[k] for k in ("pickup", "dropoff")})
+            ).status_code == 503
+            await rig.dispatcher()
+            await api.until_request(request, status="rejected")
+        finally:
+            client.config_set("maxmemory", 0)
+        assert client.xlen(Keys("main").inbox) == 0
