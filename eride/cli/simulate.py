@@ -10,6 +10,7 @@ from eride.cli.matching_options import matching_options
 from eride.cli.options import option
 from loadgen import simulation
 from loadgen.console import print_summary, progress
+from loadgen.report import write_run_report
 from loadgen.run_folder import write_run
 
 
@@ -27,4 +28,5 @@ def simulate(inputs: Inputs, settings: Settings, out: Path) -> None:
         run = simulation.simulate(scenario, settings, on_progress=show)
     write_run(run, out)
     print_summary(run.summary)
-    click.echo(f"Wrote {out}")
+    report = write_run_report(run, out, sources=(inputs.trace, inputs.network))
+    click.echo(f"Wrote {out}; open {report}")

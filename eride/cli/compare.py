@@ -1,0 +1,123 @@
+"""`eride compare`"""
+
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import click
+from click.core import ParameterSource
+
+from app.engine.settings import METHODS, Settings
+from app.errors import InputError
+from eride.cli.input_options import DEFAULT_VEHICLES, Inputs, input_options
+from eride.cli.matching_options import matching_options
+from eride.cli.options import option
+from loadgen.compare import tables
+from loadgen.compare.results import Comparison
+from loadgen.compare.study import Study
+from loadgen.compare.sweeps import PARAMETERS, Sweep
+from loadgen.compare.variants import ABLATION, Variant
+from loadgen.report import write_study_report
+from loadgen.scenario import Scenario
+
+
+@click.command()
+@input_options
+@option(
+    "--methods",
+    metavar="A,B",
+    help="Methods, or variants such as awm-plus:no-replan and awm:epsilon=0.2. [default: every method]",
+)
+@option("--ablation", is_flag=True, help="Compare awm-plus with itself, less each of its parts.")
+@option(
+    "--sweep",
+    "sweep_texts",
+    metavar="NAME[=X,Y]",
+    multiple=True,
+    help=f"Vary one of {', '.join(PARAMETERS)}. May be repeated.",
+)
+@option("--target", default=0.95, help="The service rate for which a sweep of vehicles sizes the fleet.")
+@option("--refine", type=click.IntRange(min=0), default=0, help="Extra runs a method that narrow that size.")
+@option("--time-limit", default=600.0, help="CPU seconds after which a run is stopped; inf for none.")
+@option("--keep-runs", is_flag=True, help="Write every run's folder too.")
+@matching_options
+@option("--out", type=click.Path(file_okay=False, path_type=Path), default="runs/compare", help="The folder.")
+def compare(
+    inputs: Inputs,
+    settings: Settings,
+    methods: str | None,
+    ablation: bool,
+    sweep_texts: tuple[str, ...],
+    target: float,
+    refine: int,
+    time_limit: float,
+    keep_runs: bool,
+    out: Path,
+) -> None:
+    """Compare methods on one trace, side by side or along sweeps, and write a report."""
+    if not 0 < target <= 1:
+        raise InputError(f"--target must be a share above 0 and at most 1, such as 0.95, not {target}")
+    if not time_limit > 0:
+        raise InputError(f"--time-limit must be above 0, not {time_limit}")
+    named = _named_variants(methods, ablation, settings)
+    sweeps = _sweeps(sweep_texts)
+    scenario, vehicles = _load(inputs, settings, sweeps)
+    comparisons = [Comparison(_possible(sweep, scenario)) for sweep in sweeps] or [Comparison(None)]
+    study = Study(scenario, vehicles, settings, time_limit, out / "runs" if keep_runs else None)
+
+    out.mkdir(parents=True, exist_ok=True)
+    for comparison in comparisons:
+        usual = [settings.method] if comparison.name == "epsilon" else METHODS
+        trials = study.trials(comparison.sweep, named or [Variant.parse(method) for method in usual])
+        if comparison.name == "vehicles":
+            trials = chain(trials, study.refinements(comparison, target, refine))
+        for trial in trials:
+            comparison.trials.append(trial)
+            tables.write_results(comparisons, out / "results.csv")  # A study cut short keeps its figures.
+        tables.print_table(comparison)
+        if comparison.name == "vehicles":
+            tables.print_fleet_sizes(comparison, target)
+    report = write_study_report(
+        study, comparisons, out, target=target, sources=(inputs.trace, inputs.network)
+    )
+    click.echo(f"Wrote {report}")
+
+
+def _named_variants(methods: str | None, ablation: bool, settings: Settings) -> list[Variant]:
+    names = [] if methods is None else methods.split(",")
+    if not names and click.get_current_context().get_parameter_source("method") != ParameterSource.DEFAULT:
+        names = [settings.method]
+    variants = list(dict.fromkeys([*(ABLATION if ablation else []), *map(Variant.parse, names)]))
+    for variant in variants:
+        variant.apply(settings)  # A value out of range is refused now, and not hours into the study.
+    return variants
+
+
+def _sweeps(texts: tuple[str, ...]) -> list[Sweep]:
+    sweeps: dict[str, Sweep] = {}
+    for sweep in map(Sweep.parse, texts):
+        if sweeps.setdefault(sweep.name, sweep) != sweep:
+            raise InputError(f"--sweep {sweep.name}: given twice; list its values once, with commas between")
+    return list(sweeps.values())
+
+
+def _load(inputs: Inputs, settings: Settings, sweeps: list[Sweep]) -> tuple[Scenario, int]:
+    """The scenario with as many vehicles as any run needs, and how many the other sweeps use."""
+    counts = [int(count) for sweep in sweeps if sweep.name == "vehicles" for count in sweep.values]
+    if not counts:
+        scenario = inputs.scenario(settings.seed)
+        return scenario, len(scenario.fleet)
+    if inputs.fleet is None:
+        usual = inputs.vehicles or DEFAULT_VEHICLES
+        return replace(inputs, vehicles=max(usual, *counts)).scenario(settings.seed), usual
+    scenario = replace(inputs, vehicles=None).scenario(settings.seed)
+    if (usual := inputs.vehicles or len(scenario.fleet)) > len(scenario.fleet):
+        raise InputError(f"{inputs.fleet}: has {len(scenario.fleet):,} vehicles, not {usual:,}")
+    return scenario, usual
+
+
+def _possible(sweep: Sweep, scenario: Scenario) -> Sweep:
+    possible = sweep.within(scenario)
+    if left_out := sweep.values[len(possible.values) :]:
+        click.echo(f"The files have too few {sweep.name} for {left_out[0]:,} or more.", err=True)
+    return possible

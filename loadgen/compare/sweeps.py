@@ -1,0 +1,110 @@
+"""The parameters that a study can vary, and what each value does to the scenario or the settings."""
+
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from app.engine.settings import Settings
+from app.errors import InputError
+from app.kernels import Ints
+from loadgen.scenario import UNSET, Fleet, Scenario, Trace
+
+Columns = TypeVar("Columns", Trace, Fleet)
+
+
+class Parameter(NamedTuple):
+    label: str
+    kind: type[int] | type[float]
+    defaults: tuple[float, ...]
+
+
+# The defaults of the first four are Table 3 of the E-Ride paper, which varies neither of the last two.
+PARAMETERS = {
+    "vehicles": Parameter("Vehicles", int, (1000, 2000, 3000, 4000, 5000)),
+    "requests": Parameter("Requests", int, (10_000, 50_000, 100_000, 150_000, 200_000, 250_000)),
+    "capacity": Parameter("Seats", int, (2, 3, 4, 5, 6)),
+    "gamma": Parameter("Deadline factor γ", float, (1.2, 1.3, 1.5, 1.8, 2.0)),
+    "window": Parameter("Window (s)", int, (0, 15, 30, 60, 120, 300)),
+    "epsilon": Parameter("Balance ε", float, (0.0, 0.25, 0.5, 0.75, 0.9, 0.98, 1.0)),
+}
+SIZES = ("vehicles", "requests")
+"""These change the scenario. The others are settings."""
+OVERRIDDEN_COLUMNS = {"window": "windows", "gamma": "deadlines"}
+"""A trace's own limits would leave these sweeps with nothing to vary."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    values: tuple[float, ...]
+    chosen: bool = True
+    """Whether the user named the values."""
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """`gamma` for its default values, or `gamma=1.2,1.4`."""
+        name, chosen, listed = text.partition("=")
+        if name not in PARAMETERS:
+            raise InputError(f"--sweep: {name!r} is not one of {', '.join(PARAMETERS)}")
+        if not chosen:
+            return cls(name, PARAMETERS[name].defaults, chosen=False)
+        return cls(name, tuple(sorted({_value(name, word) for word in listed.split(",")})))
+
+    @property
+    def label(self) -> str:
+        return PARAMETERS[self.name].label
+
+    def within(self, scenario: Scenario) -> Self:
+        """Without the default sizes that exceed the files. A chosen size that does so is an error."""
+        if self.name not in SIZES:
+            return self
+        most = len(scenario.fleet if self.name == "vehicles" else scenario.trace)
+        possible = tuple(value for value in self.values if value <= most)
+        if not possible or (self.chosen and possible != self.values):
+            raise InputError(
+                f"--sweep {self.name}: there are {most:,} {self.name}, not {self.values[len(possible)]:,};"
+                f" name smaller values, as in {self.name}={max(1, most // 2)},{most}"
+            )
+        return replace(self, values=possible)
+
+
+def first_vehicles(scenario: Scenario, count: int) -> Scenario:
+    return replace(scenario, fleet=_rows(scenario.fleet, np.arange(count)))
+
+
+def sampled_requests(scenario: Scenario, count: int, seed: int) -> Scenario:
+    """Thins the whole trace, so that demand is what varies. A larger sample holds every smaller one."""
+    rows = np.random.default_rng(seed).permutation(len(scenario.trace))[:count]
+    return replace(scenario, trace=_rows(scenario.trace, np.sort(rows)))
+
+
+def without_own_limits(scenario: Scenario, parameter: str) -> Scenario:
+    column = OVERRIDDEN_COLUMNS.get(parameter)
+    if column is None or (getattr(scenario.trace, column) == UNSET).all():
+        return scenario
+    cleared = {column: np.full(len(scenario.trace), UNSET)}
+    return replace(scenario, trace=replace(scenario.trace, **cleared))  # type: ignore[arg-type]
+
+
+def _rows(table: Columns, rows: Ints) -> Columns:
+    columns = {field.name: getattr(table, field.name) for field in fields(table)}
+    arrays = {name: column[rows] for name, column in columns.items() if isinstance(column, np.ndarray)}
+    return replace(table, ids=[table.ids[row] for row in rows.tolist()], **arrays)  # type: ignore[arg-type]
+
+
+def _value(name: str, word: str) -> float:
+    kind = PARAMETERS[name].kind
+    try:
+        value = kind(word)
+    except ValueError:
+        wanted = "whole numbers" if kind is int else "numbers"
+        raise InputError(f"--sweep {name}: takes {wanted}, not {word!r}") from None
+    try:
+        if name not in SIZES:
+            Settings(**{name: value})  # type: ignore[arg-type]
+        elif value < 1:
+            raise InputError(f"{name} must be at least 1, not {value}")
+    except InputError as error:
+        raise InputError(f"--sweep: {error}") from error
+    return value

@@ -1,0 +1,100 @@
+"""A run boiled down to what its report shows. It is small, so a study can keep one for every run."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from app.kernels import Floats, Ints
+from loadgen.run import REJECTED, Run
+
+ROUND_SECONDS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200)
+DAY_SECONDS = 86_400
+MOST_PERIODS = 60
+MOST_BARS = 36
+CELLS_ACROSS = 56
+
+
+class Timeline(NamedTuple):
+    edges: Ints
+    """The trace's seconds at which periods begin and end."""
+    requests: Ints
+    served: Ints
+
+
+class Distribution(NamedTuple):
+    edges: Ints
+    counts: Ints
+    """The last bar holds everything longer too."""
+    median: float
+    p95: float
+
+
+class Cells(NamedTuple):
+    """Pickups gathered on a grid. Only cells with a request are listed."""
+
+    points: Floats
+    """Mean latitude and longitude of each cell's pickups."""
+    requests: Ints
+    rejected: Ints
+
+
+@dataclass(frozen=True)
+class Profile:
+    summary: dict[str, Any]
+    timeline: Timeline
+    waits: Distribution | None
+    """None if nobody was served, as `detours`."""
+    detours: Distribution | None
+    cells: Cells
+    reasons: dict[str, int]
+    """Why requests were not served, the commonest first."""
+
+    @classmethod
+    def of(cls, run: Run) -> Self:
+        trace, served = run.scenario.trace, run.served
+        reasons = Counter(outcome.reason for outcome in run.outcomes if outcome.status == REJECTED)
+        return cls(
+            run.summary,
+            _timeline(trace.times, served),
+            _distribution(run.waits[served]),
+            _distribution(run.detours[served]),
+            _cells(run.scenario.network.graph.points[trace.pickup_nodes], served),
+            dict(reasons.most_common()),
+        )
+
+
+def _round_step(seconds: float, most_steps: int) -> int:
+    days = DAY_SECONDS * int(np.ceil(seconds / most_steps / DAY_SECONDS))
+    return next((step for step in ROUND_SECONDS if step * most_steps >= seconds), days)
+
+
+def _timeline(times: Ints, served: Ints) -> Timeline:
+    # Periods with only a few requests each would show noise and no trend.
+    step = _round_step(np.ptp(times) + 1, min(MOST_PERIODS, max(len(times) // 20, 6)))
+    periods = times // step - times.min() // step
+    requests = np.bincount(periods)
+    edges = (times.min() // step + np.arange(len(requests) + 1)) * step
+    return Timeline(edges, requests, np.bincount(periods[served], minlength=len(requests)))
+
+
+def _distribution(seconds: Floats) -> Distribution | None:
+    # A replay may miss a stop's time, and its drivers may beat the planned one.
+    seconds = np.maximum(seconds[~np.isnan(seconds)], 0)
+    if not len(seconds):
+        return None
+    median, p95, longest = np.percentile(seconds, (50, 95, 99.5)).tolist()
+    step = _round_step(longest + 1, MOST_BARS)
+    counts = np.bincount((np.minimum(seconds, longest) // step).astype(np.int64))
+    return Distribution(np.arange(len(counts) + 1) * step, counts, median, p95)
+
+
+def _cells(points: Floats, served: Ints) -> Cells:
+    flat = (points - points.min(axis=0)) * (1, np.cos(np.radians(points[0, 0])))
+    rows, columns = (flat / max(flat.max(), 1e-9) * CELLS_ACROSS).astype(np.int64).T
+    _, cell, requests = np.unique(
+        rows * (CELLS_ACROSS + 1) + columns, return_inverse=True, return_counts=True
+    )
+    centres = np.column_stack([np.bincount(cell, degrees) / requests for degrees in points.T])
+    return Cells(centres, requests, np.bincount(cell[~served], minlength=len(requests)))

@@ -1,0 +1,75 @@
+"""Fills the report's templates. Everything that they insert is escaped."""
+
+from dataclasses import asdict
+from typing import Any
+
+import jinja2
+
+from app.engine.settings import REJECTION_PENALTY
+from app.roads.graph import RoadGraph
+from loadgen.compare.fleet_size import FleetSize
+from loadgen.compare.results import MEASURES, Comparison, Trial, format_figure
+from loadgen.compare.study import Study
+from loadgen.console import FIGURES
+from loadgen.profile import Profile
+from loadgen.report.rejection_map import rejection_map
+from loadgen.report.run_charts import run_charts
+from loadgen.report.study_charts import colours, study_charts
+from loadgen.run import Run
+
+LIVE_SETTINGS = ("silence", "late_tolerance")
+
+templates = jinja2.Environment(
+    loader=jinja2.PackageLoader("loadgen.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+templates.filters |= {"figure": format_figure, "grouped": "{:,}".format}
+templates.globals |= {"FIGURES": FIGURES, "MEASURES": MEASURES, "REJECTION_PENALTY": REJECTION_PENALTY}
+
+
+def run_page(run: Run, kind: str, title: str) -> str:
+    return templates.get_template("run.html").render(
+        kind=kind,
+        title=title,
+        run=_details(Profile.of(run), run.scenario.network.graph),
+        settings=_shown(run.summary.get("settings", {})),
+        skipped=run.scenario.trace.skipped,
+    )
+
+
+def study_page(study: Study, comparisons: list[Comparison], target: float, title: str) -> str:
+    featured = _featured(study, comparisons[0])
+    fleets = next((c.by_variant for c in comparisons if c.name == "vehicles"), {})
+    return templates.get_template("study.html").render(
+        kind="Comparison",
+        title=title,
+        study=study,
+        target=f"{100 * target:g}%",
+        fleet_sizes={variant: FleetSize.from_trials(trials, target) for variant, trials in fleets.items()},
+        comparisons=[(each, colours(each), study_charts(each, target)) for each in comparisons],
+        featured=featured,
+        run=featured and featured.profile and _details(featured.profile, study.scenario.network.graph),
+        settings=_shown(asdict(study.settings), "method", *(each.name for each in comparisons)),
+        skipped=study.scenario.trace.skipped,
+    )
+
+
+def _details(profile: Profile, graph: RoadGraph) -> dict[str, Any]:
+    return {"profile": profile, "charts": run_charts(profile), "map": rejection_map(graph, profile.cells)}
+
+
+def _featured(study: Study, comparison: Comparison) -> Trial | None:
+    """The first variant's run at the value nearest to the study's own, or to the sweep's last."""
+    own = {**asdict(study.settings), "vehicles": study.vehicles}.get(comparison.name)
+    for trials in comparison.by_variant.values():
+        if finished := [trial for trial in trials if trial.profile]:
+            return finished[-1] if own is None else min(finished, key=lambda trial: abs(trial.value - own))
+    return None
+
+
+def _shown(settings: dict[str, Any], *varied: str) -> dict[str, Any]:
+    hidden = (*LIVE_SETTINGS, *varied)
+    return {name: value for name, value in settings.items() if value is not None and name not in hidden}

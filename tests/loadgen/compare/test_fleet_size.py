@@ -1,0 +1,36 @@
+from types import SimpleNamespace
+
+import pytest
+
+from loadgen.compare.fleet_size import FleetSize
+from loadgen.compare.results import Trial
+
+
+def size(served_of_1000):
+    trials = [
+        Trial("awm", count, count, 1000, served and SimpleNamespace(summary={"served": served}))
+        for count, served in served_of_1000.items()
+    ]
+    return FleetSize.from_trials(trials, 0.95)
+
+
+@pytest.mark.parametrize(
+    ("served", "answer", "midpoint"),
+    [
+        # 95% is five eighths of the way from 90% to 98%: 1,000 + 625.
+        ({500: 600, 1000: 900, 2000: 980, 3000: 990}, "about 1,625", 1500),
+        ({100: 900, 200: 950}, "about 200", 150),
+        ({100: 940, 101: 960}, "about 101", None),
+        ({100: 960, 200: 990}, "at most 100", None),
+        ({100: 500, 200: 949}, "more than 200", None),
+        ({100: 900, 200: 1000, 300: 940}, "about 150", 150),
+        ({100: 900, 200: None, 300: 1000}, "about 200", 200),
+        ({100: None}, "unknown", None),
+    ],
+)
+def test_the_fleet_is_read_between_the_two_runs_around_the_target(served, answer, midpoint):
+    assert (size(served).answer, size(served).midpoint) == (answer, midpoint)
+
+
+def test_the_evidence_names_the_measured_fleets():
+    assert size({1000: 900, 2000: 980}).evidence == "1,000 served 90.00%, 2,000 served 98.00%"

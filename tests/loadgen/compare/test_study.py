@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from app.engine.settings import Settings
+from app.errors import InputError
+from loadgen.compare.fleet_size import FleetSize
+from loadgen.compare.results import Comparison
+from loadgen.compare.study import Study
+from loadgen.compare.sweeps import Sweep, first_vehicles, sampled_requests
+from loadgen.compare.variants import Variant
+from loadgen.simulation import simulate
+from tests.scenarios import random_scenario
+from tests.towns import grid
+
+PAPER = Settings(rules="paper", gamma=2)
+
+
+@pytest.fixture(scope="module")
+def scenario():
+    return random_scenario(grid(8, 8, 20), requests=120, vehicles=80)
+
+
+def run(study, sweep, *variants):
+    sweep = Sweep.parse(sweep)
+    return Comparison(sweep, list(study.trials(sweep, [Variant.parse(text) for text in variants])))
+
+
+def outcome(summary):
+    return {name: value for name, value in summary.items() if name not in ("cpu_seconds", "settings")}
+
+
+@pytest.mark.parametrize(("name", "value"), [("capacity", 1), ("gamma", 1.2), ("window", 5), ("epsilon", 0)])
+def test_a_swept_setting_gives_what_a_simulation_with_it_gives(scenario, name, value):
+    [trial] = run(Study(scenario, 10, PAPER), f"{name}={value}", "awm-plus:bandit").trials
+    fleet = first_vehicles(scenario, 10)
+    assert outcome(trial.summary) == outcome(simulate(fleet, replace(PAPER, **{name: value})).summary)
+    assert outcome(trial.summary) != outcome(simulate(fleet, PAPER).summary)
+
+
+def test_runs_that_epsilon_cannot_change_are_made_once(scenario):
+    curves = run(Study(scenario, 10, PAPER), "epsilon=0,1", "awm-plus", "awm", "egwm", "bf").by_variant
+    for name, (low, high) in curves.items():
+        assert (low.profile is high.profile) == (not name.endswith("bandit"))
+        settings = Variant.parse(name).apply(replace(PAPER, epsilon=1))
+        assert outcome(high.summary) == outcome(simulate(first_vehicles(scenario, 10), settings).summary)
+
+
+def test_a_sweep_of_windows_overrides_the_traces_own(scenario):
+    own = replace(scenario, trace=replace(scenario.trace, windows=np.full(120, 30)))
+    study = Study(own, 10, replace(PAPER, window=0))
+    [usual], [swept] = run(study, "vehicles=10", "awm:stay").trials, run(study, "window=0", "awm:stay").trials
+    assert usual.summary["mean_response_seconds"] > swept.summary["mean_response_seconds"] == 0
+
+
+def test_samples_of_requests_nest_and_span_the_trace(scenario):
+    small, large = (sampled_requests(scenario, count, seed=0).trace for count in (30, 60))
+    assert (len(small), len(large)) == (30, 60)
+    assert set(small.ids) < set(large.ids)
+    assert small.times.max() > 500
+    rows = [scenario.trace.ids.index(name) for name in small.ids]
+    assert rows == sorted(rows)
+    assert small.pickup_nodes.tolist() == scenario.trace.pickup_nodes[rows].tolist()
+
+
+def test_refining_closes_in_on_the_fleet_that_meets_the_target(scenario):
+    study = Study(scenario, 10, PAPER)
+    fleets = run(study, "vehicles=1,80", "prunegdp")
+    fleets.trials += study.refinements(fleets, 0.8, steps=20)
+    size = FleetSize.from_trials(fleets.trials, 0.8)
+    assert size.short.service_rate < 0.8 <= size.enough.service_rate
+    assert size.enough.vehicles == size.short.vehicles + 1
+    assert len(fleets.trials) <= 2 + 7  # Seven halvings cover 79.
+
+
+def test_default_sizes_beyond_the_files_are_left_out_and_chosen_ones_refused():
+    large = random_scenario(grid(2, 2), requests=10, vehicles=2500)
+    assert Sweep.parse("vehicles").within(large).values == (1000, 2000)
+    with pytest.raises(InputError, match="there are 2,500 vehicles, not 3,000"):
+        Sweep.parse("vehicles=3000,10").within(large)
+    with pytest.raises(InputError, match="there are 10 requests, not 10,000"):
+        Sweep.parse("requests").within(large)
