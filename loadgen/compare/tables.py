@@ -9,7 +9,7 @@ from rich.table import Table
 
 from app.tables.writing import write_csv
 from loadgen.compare.fleet_size import FleetSize
-from loadgen.compare.results import MEASURES, Comparison, format_figure
+from loadgen.compare.results import MEASURES, Comparison, Trial, format_figure
 from loadgen.console import FIGURES
 
 CSV_FIGURES = ("served", "driving_seconds", *MEASURES)
