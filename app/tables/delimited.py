@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import polars as pl
 
@@ -15,19 +17,36 @@ from app.tables.cells import RAGGED, ROW, trimmed
 from app.tables.streams import TextFile
 
 SEPARATORS = (",", ";", "\t", "|")
-TOP_ROWS = 100
-"""How far down the header is sought."""
+TOP_LINES, MAX_LINE_CHARACTERS = 100, 50_000
+"""How far the header is sought."""
 SURPLUS_CELLS = 4
 """How far past the header's last column a row is checked for values."""
 
 
-def top_rows(text: TextFile) -> dict[str, list[list[str]]]:
-    """The first lines, split at each separator that the file might use."""
-    lines = [line[:50_000] for line in islice(io.StringIO(next(text.blocks(), "")), TOP_ROWS)]
-    return {
-        separator: [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
-        for separator in SEPARATORS
-    }
+class TopRow(NamedTuple):
+    number: int
+    first_line: int
+    """Counted from 0. A quoted value may run over several lines."""
+    next_line: int
+    cells: list[str]
+
+
+def top_rows(text: TextFile) -> dict[str, list[TopRow]]:
+    """The first rows, split at each separator that the file might use."""
+    lines = [line[:MAX_LINE_CHARACTERS] for line in islice(io.StringIO(next(text.blocks(), "")), TOP_LINES)]
+    return {separator: list(_top_rows(lines, separator)) for separator in SEPARATORS}
+
+
+def _top_rows(lines: list[str], separator: str) -> Iterator[TopRow]:
+    split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    number, line = 1, 0
+    while line < len(lines):
+        try:
+            cells = next(reader := split(lines[line:], strict=True))
+        except csv.Error:  # A stray quotation mark in a title must not swallow the header.
+            cells = next(reader := split(lines[line : line + 1]))
+        yield TopRow(number, line, line + reader.line_num, cells)
+        number, line = number + 1, line + reader.line_num
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,7 @@ class Delimited:
     separator: str
     lines_above: int
     """Titles and the header: everything before the first row of data."""
+    first_row: int
     width: int
 
     def batches(self, positions: dict[str, int]) -> Iterator[pl.DataFrame]:
@@ -43,7 +63,7 @@ class Delimited:
         everything = range(self.width + SURPLUS_CELLS)
         surplus = everything[self.width :]
         wanted = sorted({*positions.values(), *surplus})
-        row = self.lines_above + 1
+        row = self.first_row
         for number, block in enumerate(self.text.blocks()):
             if not (block := block if number else block.split("\n", self.lines_above)[-1]):
                 continue

@@ -12,7 +12,7 @@ import polars as pl
 from app.errors import InputError
 from app.tables.cells import RAGGED, ROW, shown, trimmed
 from app.tables.columns import Wanted, plain
-from app.tables.delimited import Delimited, top_rows
+from app.tables.delimited import Delimited, TopRow, top_rows
 from app.tables.streams import UNDECODED, TextFile, leading_bytes
 
 PARQUET = b"PAR1"
@@ -74,20 +74,20 @@ def open_table(
         return _open_parquet(path, wanted)
     text = TextFile(path, encoding)
     tops = top_rows(text)
-    if not any(cell.strip() for row in tops[","] for cell in row):
+    if not any(cell.strip() for row in tops[","] for cell in row.cells):
         raise InputError(f"{path}: the file is empty")
 
-    candidates = [(separator, at, row) for separator, rows in tops.items() for at, row in enumerate(rows)]
-    separator, at, header = max(candidates, key=lambda candidate: _header_score(candidate[2], wanted))
+    candidates = [(separator, row) for separator, rows in tops.items() for row in rows]
+    separator, top = max(candidates, key=lambda candidate: _header_score(candidate[1].cells, wanted))
+    header = top.cells
     names_suffice = bool(wanted.missing(wanted.positions)) and not wanted.missing(wanted.match(header))
     if headerless and not names_suffice and (table := _open_headerless(text, tops, headerless)):
         return table
     if "\0" in "".join(header).strip("\0"):
         raise InputError(f"{path}: not a table; give CSV, compressed or not, or Parquet")
-    positions = _positions(f"{path}, row {at + 1}", header, wanted)
-    return Table(
-        path, positions, header, Delimited(text, separator, at + 1, len(header)).batches, text, separator
-    )
+    positions = _positions(f"{path}, row {top.number}", header, wanted)
+    body = Delimited(text, separator, top.next_line, top.number + 1, len(header))
+    return Table(path, positions, header, body.batches, text, separator)
 
 
 def _header_score(row: list[str], wanted: Wanted) -> tuple[int, int]:
@@ -110,13 +110,13 @@ def _positions(place: str, header: list[str], wanted: Wanted) -> dict[str, int]:
     return positions
 
 
-def _open_headerless(text: TextFile, tops: dict[str, list[list[str]]], recognise: Recogniser) -> Table | None:
+def _open_headerless(text: TextFile, tops: dict[str, list[TopRow]], recognise: Recogniser) -> Table | None:
     # Commas come last, since they may be decimal marks between other separators.
     for separator, rows in reversed(tops.items()):
-        data = {at: row for at, row in enumerate(rows) if _holds_data(row)}
-        if data and (positions := recognise(list(data.values()))):
-            width = max(median_low(map(len, data.values())), *(at + 1 for at in positions.values()))
-            body = Delimited(text, separator, min(data), width)
+        data = [row for row in rows if _holds_data(row.cells)]
+        if data and (positions := recognise([row.cells for row in data])):
+            width = max(median_low(len(row.cells) for row in data), *(at + 1 for at in positions.values()))
+            body = Delimited(text, separator, data[0].first_line, data[0].number, width)
             return Table(text.path, positions, None, body.batches, text, separator)
     return None
 

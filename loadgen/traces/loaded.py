@@ -21,7 +21,7 @@ class LoadedTrace(Trace):
     rows: int = 0
     """The file's rows of data. Each is either a request or counted in `skipped`."""
     examples: dict[str, str] = field(default_factory=dict)
-    """For each reason that is a fault, the first row that had it and what was wrong."""
+    """For each reason that is a fault, a row that had it and what was wrong."""
     starts_at: datetime | None = None
     """The local date and time of the first request, if the file has dates."""
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import polars as pl
 
@@ -12,6 +12,7 @@ from app.tables.dates import DAY_SECONDS
 
 Bound = str | int | dt.time | dt.datetime
 """A time of day such as "16:00", a moment such as "2016-04-09 16:00", or the trace's own seconds."""
+Kind = Literal["seconds", "time", "moment"]
 
 _EPOCH = dt.datetime.fromisoformat("1970-01-01")
 _TIME_OF_DAY = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?")
@@ -23,9 +24,8 @@ class Period:
 
     start: int | None
     end: int | None
-    daily: bool
-    """The bounds are times of day, and apply to every day."""
-    dated: bool
+    kind: Kind | None
+    """How the bounds were given. Times of day apply to every day."""
 
     @classmethod
     def of(cls, date: dt.date | str | None, start: Bound | None, end: Bound | None) -> Self:
@@ -41,13 +41,13 @@ class Period:
             high += DAY_SECONDS * (high < low)
         elif len(kinds) > 1:
             raise InputError("give --from and --to alike: both times of day, both dates, or both seconds")
-        daily = day is None and kinds == {"time"}
-        if low is not None and high is not None and (low == high or (low > high and not daily)):
+        kind = "moment" if day is not None else low_kind or high_kind
+        if low is not None and high is not None and (low == high or (low > high and kind != "time")):
             raise InputError("--from must be before --to")
-        return cls(low, high, daily, dated=day is not None or "moment" in kinds)
+        return cls(low, high, kind)
 
     def holds(self, clock: pl.Series) -> pl.Series:
-        clock = clock % DAY_SECONDS if self.daily else clock
+        clock = clock % DAY_SECONDS if self.kind == "time" else clock
         after = clock.is_not_null() if self.start is None else clock >= self.start
         before = clock.is_not_null() if self.end is None else clock < self.end
         over_midnight = self.start is not None and self.end is not None and self.start > self.end
@@ -58,7 +58,7 @@ def as_datetime(clock: int) -> dt.datetime:
     return _EPOCH + dt.timedelta(seconds=clock)
 
 
-def _bound(flag: str, bound: Bound | None) -> tuple[int | None, str | None]:
+def _bound(flag: str, bound: Bound | None) -> tuple[int | None, Kind | None]:
     if bound is None:
         return None, None
     text = str(bound).strip()

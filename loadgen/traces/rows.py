@@ -7,7 +7,7 @@ import polars as pl
 from app.engine.settings import MAX_CAPACITY, MAX_WINDOW_SECONDS
 from app.errors import InputError
 from app.tables.cells import RAGGED, RAGGED_CAUSE, ROW, blank
-from app.tables.moments import CLOCK, INSTANT, TIME, Moments, TimeStyle
+from app.tables.moments import CLOCK, INSTANT, TIME, UNIX, Moments, TimeStyle
 from app.tables.numbers import SAMPLE_ROWS, Numbers
 from app.tables.spelling import DecimalMark
 from loadgen.traces.layouts import ENDS, POINT_FIELDS, ZONE_FIELDS, Layout
@@ -39,10 +39,15 @@ class TripReader:
         self.moments = Moments(layout.table, self._numbers, style, first)
 
     def read(self, period: Period) -> pl.DataFrame:
-        if period.dated and not self.moments.dated:
+        if period.kind == "moment" and not self.moments.dated:
             raise InputError(
                 f"{self._table.path}: {self._table.label(TIME)} has no dates to select by; "
                 "give --from and --to alone, as times of day or seconds"
+            )
+        if period.kind == "seconds" and self.moments.dated and self.moments.format != UNIX:
+            raise InputError(
+                f"{self._table.path}: --from and --to are seconds, but the trips have dates; "
+                "write them like 16:00"
             )
         parts = [self._checked(rows) for batch in self._batches if len(rows := self._within(period, batch))]
         if not sum(map(len, parts)):

@@ -1,4 +1,4 @@
-"""Counts the rows that a trace leaves out, and remembers the first of each reason."""
+"""Counts the rows that a trace leaves out, and remembers one example of each fault."""
 
 from collections.abc import Callable
 from enum import StrEnum
