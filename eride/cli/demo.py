@@ -1,12 +1,12 @@
 """`eride demo`"""
 
-import asyncio
 import signal
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 import click
+import uvloop
 
 from app.api.options import ApiOptions
 from app.api.server import reserve_port
@@ -62,9 +62,9 @@ def demo(
             return await play_until_signalled(scenario, Target(url), behaviour, settings.seed)
 
     with tempfile.TemporaryDirectory(prefix="eride-demo-") as folder:
-        run = asyncio.run(serve_and_play(Path(folder)))
+        run = uvloop.run(serve_and_play(Path(folder)))
     if run:
-        conclude(run, out)
+        conclude(run, inputs, out)
     else:
         click.echo("Stopped.")
 

@@ -5,6 +5,7 @@ import signal
 from pathlib import Path
 
 import click
+import uvloop
 
 from app.errors import InputError
 from eride.cli.behaviour_options import behaviour_options
@@ -15,6 +16,7 @@ from loadgen.replay.api import ReplayError
 from loadgen.replay.behaviour import Behaviour
 from loadgen.replay.playback import Target, play
 from loadgen.replay.results import summary_rows
+from loadgen.report import write_run_report
 from loadgen.run import Run
 from loadgen.run_folder import write_run
 from loadgen.scenario import Scenario
@@ -56,10 +58,10 @@ def replay(
     target = Target(url, key, id_prefix, webhook_url, patience)
     scenario = inputs.scenario(seed)
     out.mkdir(parents=True, exist_ok=True)
-    run = asyncio.run(play_until_signalled(scenario, target, behaviour, seed))
+    run = uvloop.run(play_until_signalled(scenario, target, behaviour, seed))
     if run is None:
         raise click.ClickException("stopped before the end, so no run was written")
-    conclude(run, out)
+    conclude(run, inputs, out)
 
 
 async def play_until_signalled(
@@ -77,9 +79,10 @@ async def play_until_signalled(
         raise click.ClickException(str(error)) from error
 
 
-def conclude(run: Run, out: Path) -> None:
+def conclude(run: Run, inputs: Inputs, out: Path) -> None:
     write_run(run, out)
     print_summary(run.summary, *summary_rows(run.summary))
-    click.echo(f"Wrote {out}")
+    report = write_run_report(run, out, kind="Replay", sources=(inputs.trace, inputs.network))
+    click.echo(f"Wrote {out}; open {report}")
     if lost := run.summary["lost"]:
         raise click.ClickException(f"the service lost {lost:,} requests that it had accepted")

@@ -14,8 +14,9 @@ import httpx
 import msgspec
 
 from app.errors import InputError
+from loadgen.replay.transport import LeanTransport
 
-CONNECTIONS = 64
+CONNECTIONS = 128
 CALL_SECONDS = 15
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.1, 2.0
 QUIET_STREAM_SECONDS = 60
@@ -39,20 +40,16 @@ class Api:
             if not (key.isascii() and key.isprintable()):
                 raise InputError("the operator's key must be one line of ASCII")
             self._headers["authorization"] = f"Bearer {key.strip()}"
-        # httpx's pool scans every connection on every call. A stack of one-connection pools does not.
         tls = httpx.create_ssl_context()
-        self._stream, *pooled = (httpx.AsyncHTTPTransport(verify=tls) for _ in range(CONNECTIONS + 1))
-        self._transports = [self._stream, *pooled]
-        self._idle = asyncio.LifoQueue[httpx.AsyncHTTPTransport]()
-        for transport in pooled:
-            self._idle.put_nowait(transport)
+        self._calls, self._stream = LeanTransport(tls), httpx.AsyncHTTPTransport(verify=tls)
+        self._turns = asyncio.Semaphore(CONNECTIONS)
 
     async def __aenter__(self) -> Self:
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        for transport in self._transports:
-            await transport.aclose()
+        await self._calls.aclose()
+        await self._stream.aclose()
 
     async def read(self, path: str, shape: type[Answer]) -> Answer:
         return decode(await self.call("GET", path), shape)
@@ -73,7 +70,8 @@ class Api:
         attempts = _Attempts(request, self._patience, self.retries)
         while True:
             try:
-                response = await self._send(request)
+                async with self._turns, asyncio.timeout(CALL_SECONDS):
+                    response = await self._calls.handle_async_request(request)
             except (httpx.TransportError, TimeoutError):
                 await attempts.pause(None)
                 continue
@@ -103,16 +101,6 @@ class Api:
                 finally:
                     await response.aclose()
             await attempts.pause(refusal)
-
-    async def _send(self, request: httpx.Request) -> httpx.Response:
-        transport = await self._idle.get()
-        try:
-            async with asyncio.timeout(CALL_SECONDS):
-                response = await transport.handle_async_request(request)
-                await response.aread()
-                return response
-        finally:
-            self._idle.put_nowait(transport)
 
 
 class _Attempts:

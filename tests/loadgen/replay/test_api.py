@@ -12,7 +12,8 @@ HANG_UP = b""
 
 
 def answer(status, body="{}", headers=""):
-    return f"HTTP/1.1 {status} X\r\nconnection: close\r\n{headers}\r\n{body}".encode()
+    headers += f"connection: close\r\ncontent-length: {len(body)}\r\n"
+    return f"HTTP/1.1 {status} X\r\n{headers}\r\n{body}".encode()
 
 
 @asynccontextmanager
