@@ -10,6 +10,7 @@ from starlette.types import ASGIApp
 
 from app.api.answers import ProblemAnswer
 from app.api.examples import EXAMPLES
+from app.api.map import routes as live_map
 from app.api.observer import Observer
 from app.api.problems import answer_with_problems
 from app.api.routes import booking, driving, monitoring, positions, requests, streams, vehicles
@@ -26,6 +27,7 @@ ROUTERS = (
     requests.operator_router,
     streams.operator_router,
     monitoring.router,
+    live_map.router,
 )
 DESCRIPTION = """Ride-pooling dispatch. Points are WGS-84 degrees. Moments are RFC 3339, by the service's own
 clock (`/clock`). Durations end in `_seconds`. Errors are RFC 9457 problem details. `x-roles` lists who may

@@ -1,0 +1,1 @@
+"""The live map: a page of plain modules in `static`, and the routes that feed it."""

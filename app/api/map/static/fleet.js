@@ -1,0 +1,95 @@
+// Vehicles as they are drawn. The service names only the next node of each, about once a second, so a
+// vehicle queues the road to that node and drives it at the road's own speed.
+
+import { distance, length } from "./roads.js";
+
+/** Real seconds by which a vehicle trails its news, so that it has road left when the next scene is late. */
+const BUFFER_SECONDS = 2.5;
+const FASTEST_PACE = 8;
+
+class Vehicle {
+  heading = null;
+  /** Points still to be reached, each with the seconds that it lies from the one before. */
+  ahead = [];
+  #pace = 1;
+
+  constructor(id, node, roads) {
+    Object.assign(this, { id, node, ...roads.nodes[node] });
+  }
+
+  /** The name of its colour. */
+  get kind() {
+    if (this.status === "silent") return "silent";
+    if (this.load > 0) return `load-${Math.min(this.load, 4)}`;
+    return this.stopCount > 0 ? "empty" : "idle";
+  }
+
+  driveTo(node, roads, bufferSeconds) {
+    const edges = roads.way(this.node, node);
+    this.node = node;
+    if (edges) {
+      for (const edge of edges) this.#queue(roads.shape(edge), roads.seconds[edge]);
+      const queued = this.ahead.reduce((sum, point) => sum + point.seconds, 0);
+      // It has just entered the last edge. Aiming to end it a buffer late settles at the road's own speed.
+      this.#pace = queued / (roads.seconds[edges.at(-1)] + bufferSeconds) || 1;
+    }
+    if (!edges || this.#pace > FASTEST_PACE) Object.assign(this, { ahead: [], ...roads.nodes[node] });
+  }
+
+  advance(seconds) {
+    for (let left = seconds * this.#pace; this.ahead.length && left > 0;) {
+      const next = this.ahead[0];
+      const share = left < next.seconds ? left / next.seconds : 1;
+      if (next.x !== this.x || next.y !== this.y) this.heading = Math.atan2(next.y - this.y, next.x - this.x);
+      this.x += (next.x - this.x) * share;
+      this.y += (next.y - this.y) * share;
+      [left, next.seconds] = [left - next.seconds, next.seconds - left];
+      if (share === 1) this.ahead.shift();
+    }
+  }
+
+  #queue(shape, seconds) {
+    const secondsAMetre = seconds / (length(shape) || 1);
+    for (let k = 1; k < shape.length; k++) {
+      this.ahead.push({
+        x: shape[k].x,
+        y: shape[k].y,
+        seconds: distance(shape[k - 1], shape[k]) * secondsAMetre,
+      });
+    }
+  }
+}
+
+export class Fleet {
+  vehicles = new Map();
+
+  constructor(roads) {
+    this.roads = roads;
+  }
+
+  update({ ids, nodes, loads, stop_counts: stopCounts, statuses }, clockSpeed) {
+    const known = this.vehicles;
+    this.vehicles = new Map();
+    ids.forEach((id, row) => {
+      const vehicle = known.get(id) ?? new Vehicle(id, nodes[row], this.roads);
+      if (vehicle.node !== nodes[row]) vehicle.driveTo(nodes[row], this.roads, BUFFER_SECONDS * clockSpeed);
+      Object.assign(vehicle, { load: loads[row], stopCount: stopCounts[row], status: statuses[row] });
+      this.vehicles.set(id, vehicle);
+    });
+  }
+
+  /** Moves every vehicle on by some of the service's seconds. */
+  advance(seconds) {
+    for (const vehicle of this.vehicles.values()) vehicle.advance(seconds);
+  }
+
+  /** The nearest vehicle within `metres` of a point, or null. */
+  nearest(point, metres) {
+    let nearest = null;
+    for (const vehicle of this.vehicles.values()) {
+      const away = distance(point, vehicle);
+      if (away <= metres) [nearest, metres] = [vehicle, away];
+    }
+    return nearest;
+  }
+}

@@ -1,0 +1,122 @@
+// Draws what moves: groups, vehicles and riders, then the open vehicle's route and the booked ride over them.
+
+import { blankContext, colour } from "./page.js";
+import { strokeLine } from "./road_layer.js";
+
+const TURN = 2 * Math.PI;
+const OFF_SCREEN_PIXELS = 20;
+const DIMMED = 0.5;
+
+/** `route` is a vehicle with its `line` and `stops`; `pins` are the booked ride's ends. */
+export function drawLiveLayer(canvas, camera, { roads, fleet, scene, now, route, pins }) {
+  const context = blankContext(canvas, camera);
+  const size = markerSize(camera, fleet.vehicles.size);
+  context.lineCap = context.lineJoin = "round";
+  context.globalAlpha = route ? DIMMED : 1;
+  for (const vehicle of fleet.vehicles.values()) drawVehicle(context, camera, vehicle, size);
+  if (scene) {
+    drawGroups(context, camera, roads, scene.groups, size);
+    drawRiders(context, camera, roads, scene.riders, now, size);
+  }
+  context.globalAlpha = 1;
+  if (route) drawRoute(context, camera, route, size);
+  pins.forEach((pin, end) =>
+    drawPin(context, camera.toScreen(pin), "AB"[end], colour(end ? "text" : "accent")),
+  );
+}
+
+/** Markers grow with the zoom, and shrink in a large fleet, which they would otherwise bury. */
+function markerSize(camera, vehicles) {
+  const least = Math.min(Math.max(Math.sqrt((camera.width * camera.height) / (vehicles + 1)) / 12, 2.2), 5);
+  return Math.min(Math.max(camera.scale * 30, least), 9);
+}
+
+function onScreen(camera, { x, y }) {
+  return Math.min(x, y, camera.width - x, camera.height - y) > -OFF_SCREEN_PIXELS;
+}
+
+function disc(context, { x, y }, radius, fill) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, TURN);
+  context.fillStyle = fill;
+  context.fill();
+}
+
+/** An arrowhead; a dot if it is parked, and a square if it is silent. */
+function drawVehicle(context, camera, vehicle, size) {
+  const at = camera.toScreen(vehicle);
+  if (!onScreen(camera, at)) return;
+  const { kind, heading } = vehicle;
+  context.fillStyle = colour(kind);
+  if (kind === "silent") return context.fillRect(at.x - size, at.y - size, 2 * size, 2 * size);
+  const parked = heading === null || (kind === "idle" && !vehicle.ahead.length);
+  if (parked) return disc(context, at, 0.62 * size, colour(kind));
+  const [dx, dy] = [Math.cos(heading) * size, Math.sin(heading) * size];
+  context.beginPath();
+  context.moveTo(at.x + 1.3 * dx, at.y + 1.3 * dy);
+  context.lineTo(at.x - dx - 0.85 * dy, at.y - dy + 0.85 * dx);
+  context.lineTo(at.x - 0.5 * dx, at.y - 0.5 * dy);
+  context.lineTo(at.x - dx + 0.85 * dy, at.y - dy - 0.85 * dx);
+  context.fill();
+}
+
+/** A group's first rider is linked to each of the others. */
+function drawGroups(context, camera, roads, groups, size) {
+  context.strokeStyle = colour("group-link");
+  context.lineWidth = Math.max(size / 3.5, 1);
+  for (const [first, ...others] of groups) {
+    for (const other of others) strokeLine(context, camera, [roads.nodes[first], roads.nodes[other]]);
+  }
+}
+
+/** The ring is what is left of the rider's window. */
+function drawRiders(context, camera, roads, { nodes, window_starts: starts, window_ends: ends }, now, size) {
+  context.strokeStyle = colour("rider");
+  context.lineWidth = Math.max(size / 3.2, 1);
+  nodes.forEach((node, row) => {
+    const at = camera.toScreen(roads.nodes[node]);
+    if (!onScreen(camera, at)) return;
+    const left = Math.min(Math.max((ends[row] - now) / (ends[row] - starts[row] || 1), 0), 1);
+    disc(context, at, 0.42 * size, colour("rider"));
+    context.beginPath();
+    context.arc(at.x, at.y, 1.35 * size, -TURN / 4, (left - 1 / 4) * TURN);
+    context.stroke();
+  });
+}
+
+function drawRoute(context, camera, { vehicle, line, stops }, size) {
+  for (const [name, width] of [
+    ["ground", 7],
+    ["text", 3],
+  ]) {
+    Object.assign(context, { strokeStyle: colour(name), lineWidth: width });
+    strokeLine(context, camera, line);
+  }
+  for (const { place, kind, number } of [...stops].reverse()) {
+    const at = camera.toScreen(place);
+    disc(context, at, 11, colour("ground"));
+    badge(context, at, 9, number, colour(kind === "pickup" ? "accent" : "text"));
+  }
+  const [at, large] = [camera.toScreen(vehicle), Math.max(size, 7)];
+  disc(context, at, 2 * large, colour(vehicle.kind));
+  disc(context, at, 2 * large - 2, colour("ground"));
+  drawVehicle(context, camera, vehicle, large);
+}
+
+function drawPin(context, { x, y }, letter, fill) {
+  context.beginPath();
+  context.moveTo(x, y - 4);
+  context.arc(x, y - 27, 12, 0.42 * TURN, 1.08 * TURN);
+  context.closePath();
+  Object.assign(context, { fillStyle: fill, strokeStyle: colour("ground"), lineWidth: 4 });
+  context.stroke();
+  context.fill();
+  badge(context, { x, y: y - 27 }, 11, letter, fill);
+}
+
+function badge(context, at, radius, text, fill) {
+  disc(context, at, radius, fill);
+  context.font = `700 ${radius + 2}px system-ui, sans-serif`;
+  Object.assign(context, { fillStyle: colour("ground"), textAlign: "center", textBaseline: "middle" });
+  context.fillText(text, at.x, at.y + 1);
+}

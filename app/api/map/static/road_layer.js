@@ -1,0 +1,87 @@
+// Draws the roads. They have a canvas of their own, which is left alone while the camera is still.
+
+import { blankContext, colour } from "./page.js";
+import { bounds, length } from "./roads.js";
+
+/** Each class holds the roads that are at least `speed` times as fast as the median. */
+const CLASSES = [
+  { name: "street", speed: 0, metres: 9, least: 0.8 },
+  { name: "main-street", speed: 1.2, metres: 13, least: 1.1 },
+  { name: "avenue", speed: 1.6, metres: 18, least: 1.5 },
+];
+const MOST_LINES_A_FRAME = 4000;
+const SETTLE_MILLISECONDS = 120;
+
+export class RoadLayer {
+  #drawn = null;
+  #seen = { view: "", since: 0 };
+
+  constructor(canvas, roads) {
+    this.canvas = canvas;
+    const shapes = roads.sources.map((_, edge) => roads.shape(edge));
+    const speeds = Float32Array.from(
+      shapes,
+      (shape, edge) => length(shape) / Math.max(roads.seconds[edge], 1),
+    );
+    const median = speeds.slice().sort()[speeds.length >> 1];
+    this.classes = CLASSES.map((style) => ({ ...style, lines: [] }));
+    shapes.forEach((points, edge) => {
+      const twin = points.length === 2 && roads.sources[edge] > roads.targets[edge] && roads.isTwoWay(edge);
+      if (twin) return;
+      this.classes
+        .findLast(({ speed }) => speeds[edge] >= speed * median)
+        .lines.push({ points, ...bounds(points) });
+    });
+  }
+
+  /** While the camera moves over many roads, the last picture is stretched in place of a new one. */
+  update(camera, milliseconds) {
+    const view = [camera.x, camera.y, camera.scale, camera.width, camera.height, devicePixelRatio].join();
+    if (view !== this.#seen.view) this.#seen = { view, since: milliseconds };
+    const drawn = this.#drawn;
+    if (view === drawn?.view) {
+      this.canvas.style.transform = "";
+    } else if (drawn?.lines > MOST_LINES_A_FRAME && milliseconds - this.#seen.since < SETTLE_MILLISECONDS) {
+      const { x, y } = camera.toScreen(drawn.corner);
+      this.canvas.style.transform = `translate(${x}px, ${y}px) scale(${camera.scale / drawn.scale})`;
+    } else {
+      this.#drawn = {
+        view,
+        scale: camera.scale,
+        corner: camera.toPlane({ x: 0, y: 0 }),
+        lines: this.#draw(camera),
+      };
+      this.canvas.style.transform = "";
+    }
+  }
+
+  /** Returns how many lines were in view. */
+  #draw(camera) {
+    const context = blankContext(this.canvas, camera);
+    const [from, to] = [
+      camera.toPlane({ x: 0, y: 0 }),
+      camera.toPlane({ x: camera.width, y: camera.height }),
+    ];
+    let drawn = 0;
+    context.lineCap = context.lineJoin = "round";
+    for (const { name, metres, least, lines } of this.classes) {
+      context.strokeStyle = colour(name);
+      context.lineWidth = Math.max(metres * camera.scale, least);
+      for (const { points, left, top, right, bottom } of lines) {
+        if (right < from.x || left > to.x || bottom < from.y || top > to.y) continue;
+        strokeLine(context, camera, points);
+        drawn++;
+      }
+    }
+    return drawn;
+  }
+}
+
+export function strokeLine(context, camera, points) {
+  context.beginPath();
+  for (const point of points) {
+    const { x, y } = camera.toScreen(point);
+    context.lineTo(x, y);
+  }
+  context.stroke();
+}

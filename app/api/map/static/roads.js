@@ -1,0 +1,89 @@
+// A region's road network on a plane: x is metres east of its first node, and y metres south.
+
+const METRES_A_DEGREE = 111_195;
+const MOST_SEARCHED_NODES = 120;
+
+export class Roads {
+  constructor({ fingerprint, points, sources, targets, seconds, bend_counts: bendCounts, bends }) {
+    Object.assign(this, { fingerprint, points, sources, targets, seconds });
+    this.metresEast = METRES_A_DEGREE * Math.cos((points[0] * Math.PI) / 180);
+    this.nodes = this.#projectAll(points);
+    this.bends = this.#projectAll(bends);
+    this.firstBend = new Uint32Array(sources.length + 1);
+    bendCounts.forEach((bendCount, edge) => (this.firstBend[edge + 1] = this.firstBend[edge] + bendCount));
+    // Every node has an edge out, and edges come in order of their source.
+    this.firstEdge = new Uint32Array(this.nodes.length + 1);
+    sources.forEach((source, edge) => (this.firstEdge[source + 1] = edge + 1));
+  }
+
+  project({ lat, lon }) {
+    const east = ((lon - this.points[1] + 540) % 360) - 180;
+    return { x: east * this.metresEast, y: (this.points[0] - lat) * METRES_A_DEGREE };
+  }
+
+  degrees(node) {
+    return { lat: this.points[2 * node], lon: this.points[2 * node + 1] };
+  }
+
+  /** The nearest node within `metres` of a point, or null. */
+  nearest(point, metres) {
+    let nearest = null;
+    this.nodes.forEach((place, node) => {
+      const away = distance(point, place);
+      if (away <= metres) [nearest, metres] = [node, away];
+    });
+    return nearest;
+  }
+
+  /** An edge's points, both ends included. */
+  shape(edge) {
+    const bends = this.bends.slice(this.firstBend[edge], this.firstBend[edge + 1]);
+    return [this.nodes[this.sources[edge]], ...bends, this.nodes[this.targets[edge]]];
+  }
+
+  isTwoWay(edge) {
+    const target = this.targets[edge];
+    return this.targets
+      .slice(this.firstEdge[target], this.firstEdge[target + 1])
+      .includes(this.sources[edge]);
+  }
+
+  /** The edges of the shortest way between two nearby nodes, by A*. Null if they are far apart. */
+  way(from, to) {
+    const frontier = [{ node: from, metres: 0, bound: 0, edges: [] }];
+    const searched = new Set();
+    while (frontier.length && searched.size < MOST_SEARCHED_NODES) {
+      const { node, metres, edges } = frontier.sort((a, b) => b.bound - a.bound).pop();
+      if (node === to) return edges;
+      if (searched.has(node)) continue;
+      searched.add(node);
+      for (let edge = this.firstEdge[node]; edge < this.firstEdge[node + 1]; edge++) {
+        const next = this.targets[edge];
+        const driven = metres + distance(this.nodes[node], this.nodes[next]);
+        const bound = driven + distance(this.nodes[next], this.nodes[to]);
+        frontier.push({ node: next, metres: driven, bound, edges: [...edges, edge] });
+      }
+    }
+    return null;
+  }
+
+  #projectAll(flat) {
+    return Array.from({ length: flat.length / 2 }, (_, k) =>
+      this.project({ lat: flat[2 * k], lon: flat[2 * k + 1] }),
+    );
+  }
+}
+
+export const distance = (a, b) => Math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2);
+
+export const length = (line) =>
+  line.reduce((sum, point, k) => (k ? sum + distance(line[k - 1], point) : 0), 0);
+
+export function bounds(points) {
+  const box = { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
+  for (const { x, y } of points) {
+    [box.left, box.right] = [Math.min(box.left, x), Math.max(box.right, x)];
+    [box.top, box.bottom] = [Math.min(box.top, y), Math.max(box.bottom, y)];
+  }
+  return box;
+}
