@@ -69,12 +69,12 @@ def make_trips(ends: Floats, random: np.random.Generator) -> pl.DataFrame:
     """The 19 columns of early 2016. Rows are in no order, so that no part of a file can be passed over."""
     count = ends.shape[1]
     pickups, dropoffs = ends + random.normal(0, 3e-4, ends.shape)
-    starts = FIRST_OF_APRIL_2016 + random.integers(DAYS * DAY_SECONDS, size=count)
+    starts = pl.Series(random.integers(DAYS * DAY_SECONDS, size=count)) + FIRST_OF_APRIL_2016
     return pl.DataFrame(
         {
             "VendorID": random.integers(1, 3, count),
-            "tpep_pickup_datetime": pl.from_epoch(pl.Series(starts)),
-            "tpep_dropoff_datetime": pl.from_epoch(pl.Series(starts + 600)),
+            "tpep_pickup_datetime": pl.from_epoch(starts),
+            "tpep_dropoff_datetime": pl.from_epoch(starts + 600),
             "passenger_count": random.integers(1, 7, count),
             "trip_distance": random.integers(1000, size=count) / 100,
             "pickup_longitude": pickups[:, 1],

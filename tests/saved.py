@@ -52,6 +52,7 @@ ANY_TABLE = {
     "typographic minus": lambda text: text.replace(",-", ",−"),
     "title": lambda text: 'sep=,\nExport of "May", by id\n\n' + text,
     "title with an open quote": lambda text: '"May\n' + text,
+    "pasted with its code fence": lambda text: f"```csv\n{text}```\n",
     "blank rows": lines(lambda rows: [rows[0], "", ",,,", "  ", *rows[1:], "", ",,"]),
     "surplus empty cells": lines(lambda rows: [rows[0], *(row + ",," for row in rows[1:])]),
 }

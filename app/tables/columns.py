@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Self
 
 LATITUDE = ("latitude", "y")
@@ -12,6 +13,7 @@ LONGITUDE = ("longitude", "lng", "long", "x")
 _UNIT = re.compile(r"[(\[]\s*(s|secs?|seconds|deg|degrees|°|wgs ?-?84)\s*[)\]]")
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """A column's name without its case, spaces, punctuation, or a unit that we assume anyway."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", unicodedata.normalize("NFKC", name).casefold()))

@@ -68,14 +68,14 @@ class Delimited:
             if not (block := block if number else block.split("\n", self.lines_above)[-1]):
                 continue
             cells = self._split(block, wanted, row)
-            filled = _any_value(cells, wanted[:1])
-            if not filled.all():
-                filled = _any_value(self._split(block, everything, row), everything)
-            yield cells.select(
+            batch = cells.select(
                 pl.int_range(row, row + len(cells)).alias(ROW),
                 _any_value(cells, surplus).alias(RAGGED),
                 *(pl.col(str(at)).alias(name) for name, at in positions.items()),
-            ).filter(filled)
+            )
+            if not _surely_filled(cells.to_series(0)):
+                batch = batch.filter(_any_value(self._split(block, everything, row), everything))
+            yield batch
             row += len(cells)
 
     def _split(self, block: str, positions: Sequence[int], first_row: int) -> pl.DataFrame:
@@ -112,6 +112,11 @@ class Delimited:
                 f"and none closes it ({error})"
             ) from error
         return rows
+
+
+def _surely_filled(column: pl.Series) -> bool:
+    """A quick proof that no row is blank: every cell starts with a visible ASCII character."""
+    return not column.has_nulls() and str(column.min()) >= "!" and str(column.max()) <= "~"
 
 
 def _any_value(cells: pl.DataFrame, positions: Sequence[int]) -> pl.Series:

@@ -130,15 +130,15 @@ class Moments:
                 return seconds, None
         parts = dates.date_parts(text)
         if self._order is None and dates.order_clues(parts).select(pl.any_horizontal(pl.all().any())).item():
-            self._order = self._find_order()
+            self._order = self._find_order(TIME) or self._find_order(field)
         moments = dates.written_moments(parts, self._order or "dmy")
         return moments["written"], moments["offset"]
 
-    def _find_order(self) -> DateOrder | None:
+    def _find_order(self, timed: str) -> DateOrder | None:
         """The order that some date proves, however far down the table it is."""
-        field, doubt = DATE if self._split else TIME, None
-        for batch in self._table.batches([TIME, DATE] if self._split else [TIME]):
-            days = self._text(batch, TIME).str.replace(r"[T, ]+\d\d?:.*", "")
+        field, doubt = DATE if self._split and timed == TIME else timed, None
+        for batch in self._table.batches([timed, DATE] if self._split else [timed]):
+            days = self._text(batch, timed).str.replace(r"[T, ]+\d\d?:.*", "")
             batch, days = batch.filter(first := days.is_first_distinct()), days.filter(first)
             clues = dates.order_clues(dates.date_parts(days))
             if clues["dmy"].any() and clues["mdy"].any():

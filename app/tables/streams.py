@@ -2,7 +2,6 @@
 
 import bz2
 import codecs
-import gzip
 import io
 import logging
 import lzma
@@ -14,12 +13,19 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, cast
 
+from isal import igzip, isal_zlib
+
 from app.errors import InputError
 
-BLOCK_CHARACTERS = 2 << 20
+BLOCK_CHARACTERS, LARGE_FILE_BYTES = 1 << 20, 50 << 20
+"""Small blocks keep memory low. A large file gets blocks four times the size, for speed."""
 MAX_LINES_IN_CELL = 1000
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 """Stands for bytes of an unknown code page. They do no harm in a column that nobody reads."""
+UNDECODED_CAUSE = (
+    "is not UTF-8; save the file as UTF-8, or name its code page with --encoding: cp1252 (Western), "
+    "cp1250 (Central European), cp1251 (Cyrillic), gbk (Chinese), cp932 (Japanese), cp949 (Korean) or another"
+)
 
 GZIP, BZIP2, XZ, ZIP = b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"PK\x03\x04"
 BYTE_ORDER_MARKS = {
@@ -28,9 +34,19 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    isal_zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    NotImplementedError,
+)
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 WORKBOOK_MEMBERS = {"xl/workbook.xml", "content.xml"}
 
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _WESTERN_RUN = re.compile("[À-ÿŒœŠšŽž][ß-ÿ]?|[\xa0°€–—\u2018\u2019“”]")
 
@@ -61,14 +77,15 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
                 archive = stack.enter_context(zipfile.ZipFile(path))
                 yield stack.enter_context(archive.open(_only_member(path, archive)))
             elif magic.startswith(GZIP):
-                yield cast(IO[bytes], stack.enter_context(gzip.open(path)))
+                # With zlib, inflating a month of trips takes nearly as long as reading it.
+                yield cast(IO[bytes], stack.enter_context(igzip.IGzipFile(path)))
             elif magic.startswith(BZIP2):
                 yield stack.enter_context(bz2.open(path))
             elif magic.startswith(XZ):
                 yield stack.enter_context(lzma.open(path))
             else:
                 yield stack.enter_context(path.open("rb"))
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError) as error:
+    except DAMAGE as error:
         raise InputError(f"{path}: damaged or cut short ({error})") from error
 
 
@@ -97,29 +114,23 @@ class TextFile:
         self.path = path
         self._code_page = code_page
         self._warned = False
-        self._undecoded = b""
         with open_bytes(path) as file:
             self._encoding = _unicode_form(file.read(256))
 
     def blocks(self) -> Iterator[str]:
         """The text in pieces of whole rows, each line ended by a bare line feed."""
         errors = "surrogateescape" if self._encoding == "utf-8-sig" else "replace"
+        size = BLOCK_CHARACTERS * (4 if self.path.stat().st_size > LARGE_FILE_BYTES else 1)
         with open_bytes(self.path) as file, io.TextIOWrapper(file, self._encoding, errors) as text:
-            while block := text.read(BLOCK_CHARACTERS):
+            while block := text.read(size):
                 lines = [block, text.readline()]
                 quotes = sum(line.count('"') for line in lines if '"' in line)
                 while quotes % 2 and len(lines) < MAX_LINES_IN_CELL:
                     lines.append(text.readline())
                     quotes += lines[-1].count('"')
                 block = self._decoded("".join(lines))
+                block = _CODE_FENCE.sub("", block) if "`" in block else block
                 yield block if block.endswith("\n") else block + "\n"
-
-    def encoding_advice(self) -> str:
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(self._undecoded, cp_isolation=["cp1251", "gbk", "cp932", "cp949", "big5"]).best()
-        perhaps = f" (perhaps {guess.encoding})" if guess and self._undecoded else ""
-        return f"is not UTF-8; name the file's code page with --encoding{perhaps}, or save it as UTF-8"
 
     def _decoded(self, block: str) -> str:
         if block.isascii() or not _STRAY_BYTES.search(block):
@@ -132,8 +143,6 @@ class TextFile:
         """Lone accents among plain letters are taken for Windows-1252. Other scripts are not guessed."""
         runs = _STRAY_BYTES.findall(line)
         if not all(_WESTERN_RUN.fullmatch(_as_western(run)) for run in runs):
-            if len(self._undecoded) < 10_000:
-                self._undecoded += _as_bytes(line) + b"\n"
             return _STRAY_BYTES.sub(UNDECODED, line)
         if runs and not self._warned:
             self._warned = True

@@ -13,11 +13,12 @@ from app.errors import InputError
 from app.tables.cells import RAGGED, ROW, shown, trimmed
 from app.tables.columns import Wanted, plain
 from app.tables.delimited import Delimited, TopRow, top_rows
-from app.tables.streams import UNDECODED, TextFile, leading_bytes
+from app.tables.streams import UNDECODED, UNDECODED_CAUSE, TextFile, leading_bytes
 
 PARQUET = b"PAR1"
 PARQUET_BATCH_ROWS = 250_000
 MAX_COLUMNS_SHOWN = 30
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum):?", re.IGNORECASE)
 
 Recogniser = Callable[[list[list[str]]], dict[str, int] | None]
 """Given the first rows of a table with no header, says where its fields are, if it knows."""
@@ -29,7 +30,6 @@ class Table:
     positions: dict[str, int]
     header: list[str] | None
     read: Callable[[dict[str, int]], Iterator[pl.DataFrame]]
-    text: TextFile | None = None
     separator: str | None = None
 
     def __contains__(self, field: str) -> bool:
@@ -51,7 +51,7 @@ class Table:
         first = rows.head(1)
         value = trimmed(first[field]).item()
         fault = "is empty" if value is None else f"{shown(value)} {cause}"
-        return f"row {first[ROW].item()}: {self.label(field)} {fault}"
+        return f"row {first[ROW].item()}: {self.label(field)} {fault}{_remark(first)}"
 
     def refuse(self, batch: pl.DataFrame, faulty: pl.Series, field: str, cause: str) -> None:
         """Stop at the first faulty row, if there is one."""
@@ -62,9 +62,16 @@ class Table:
         """A column of ids, exactly as given but for padding."""
         cells = batch[field]
         names = trimmed(cells).str.strip_suffix(".0") if cells.dtype.is_float() else trimmed(cells)
-        if self.text and (undecoded := names.str.contains(UNDECODED, literal=True)).any():
-            self.refuse(batch, undecoded, field, self.text.encoding_advice())
+        self.refuse(batch, names.str.contains(UNDECODED, literal=True), field, UNDECODED_CAUSE)
         return names
+
+
+def _remark(row: pl.DataFrame) -> str:
+    """Names a row that is no data at all, where the fault in its first value would mislead."""
+    cells = [cell for cell in row.row(0) if isinstance(cell, str)]
+    if any(_TOTAL.fullmatch(cell.strip()) for cell in cells):
+        return " (a row of totals?)"
+    return " (a row of units or headings?)" if len(cells) > 1 and not re.search(r"\d", "".join(cells)) else ""
 
 
 def open_table(
@@ -87,7 +94,7 @@ def open_table(
         raise InputError(f"{path}: not a table; give CSV, compressed or not, or Parquet")
     positions = _positions(f"{path}, row {top.number}", header, wanted)
     body = Delimited(text, separator, top.next_line, top.number + 1, len(header))
-    return Table(path, positions, header, body.batches, text, separator)
+    return Table(path, positions, header, body.batches, separator)
 
 
 def _header_score(row: list[str], wanted: Wanted) -> tuple[int, int]:
@@ -117,7 +124,7 @@ def _open_headerless(text: TextFile, tops: dict[str, list[TopRow]], recognise: R
         if data and (positions := recognise([row.cells for row in data])):
             width = max(median_low(len(row.cells) for row in data), *(at + 1 for at in positions.values()))
             body = Delimited(text, separator, data[0].first_line, data[0].number, width)
-            return Table(text.path, positions, None, body.batches, text, separator)
+            return Table(text.path, positions, None, body.batches, separator)
     return None
 
 

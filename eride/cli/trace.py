@@ -35,8 +35,9 @@ def trace(
     if as_json:
         counts = {"rows": loaded.rows, "usable": loaded.usable, "skipped": loaded.skipped}
         demand = {"requests": len(loaded), "riders": riders, "span_seconds": span, "starts_at": starts_at}
-        print_json(counts | demand | {"examples": loaded.examples})
+        print_json(counts | demand | {"columns": loaded.columns, "examples": loaded.examples})
         return
+    click.echo(f"Columns: {', '.join(loaded.columns.values())}")
     print_lines([("Rows", loaded.rows, ""), ("Usable", loaded.usable, "")])
     click.echo("Skipped" if loaded.skipped else "Nothing was skipped.")
     print_lines(

@@ -17,11 +17,11 @@ ROUNDS = 3
 
 def to_wgs84(points: Floats) -> Floats:
     """Rows of (latitude, longitude)."""
-    guess = points
+    in_china = ((points >= SOUTH_WEST) & (points <= NORTH_EAST)).all(axis=1)
+    guess = points.copy()
     for _ in range(ROUNDS):
-        guess = points - _shift(guess)
-    in_china = ((points >= SOUTH_WEST) & (points <= NORTH_EAST)).all(axis=1, keepdims=True)
-    return np.where(in_china, guess, points)
+        guess[in_china] = points[in_china] - _shift(guess[in_china])
+    return guess
 
 
 def _shift(points: Floats) -> Floats:

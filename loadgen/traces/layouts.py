@@ -36,7 +36,15 @@ NAMES: dict[str, tuple[str, ...]] = {
     },
     "pickup_zone": ("pickup_zone", "PULocationID", "pickup_location_id"),
     "dropoff_zone": ("dropoff_zone", "DOLocationID", "dropoff_location_id"),
-    "passengers": ("passengers", "passenger_count", "party_size", "pax"),
+    "passengers": (
+        "passengers",
+        "passenger_count",
+        "passenger",
+        "num_passengers",
+        "party_size",
+        "riders",
+        "pax",
+    ),
     "window_seconds": ("window_seconds",),
     "deadline": ("deadline",),
 }

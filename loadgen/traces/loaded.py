@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from app.kernels import Ints
 from app.roads.network import Network
 from app.tables.moments import CLOCK, INSTANT
 from app.tables.writing import write_csv
@@ -13,6 +14,7 @@ from loadgen.scenario import UNSET, Trace
 from loadgen.traces.layouts import POINT_FIELDS
 from loadgen.traces.period import as_datetime
 from loadgen.traces.placing import points_of
+from loadgen.traces.rows import TripReader
 from loadgen.traces.tally import Tally
 
 
@@ -22,6 +24,8 @@ class LoadedTrace(Trace):
     """The file's rows of data. Each is either a request or counted in `skipped`."""
     examples: dict[str, str] = field(default_factory=dict)
     """For each reason that is a fault, a row that had it and what was wrong."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The file's column for each field that it has."""
     starts_at: datetime | None = None
     """The local date and time of the first request, if the file has dates."""
 
@@ -41,31 +45,27 @@ class LoadedTrace(Trace):
         write_csv(path, list(columns), zip(*columns.values(), strict=True))
 
 
-def as_trace(trips: pl.DataFrame, network: Network, tally: Tally, *, origin: int, dated: bool) -> LoadedTrace:
-    """`origin` is the instant that becomes second 0."""
-    # Arrays are copied, so that Polars can free its memory.
-    whole = trips.select(
-        "pickup_node",
-        "dropoff_node",
-        "passengers",
-        pl.col(INSTANT) - origin,
-        pl.col("window_seconds").fill_null(UNSET),
-        (pl.col("deadline") - origin).fill_null(UNSET),
-    ).cast(pl.Int64)
-    pickups, dropoffs, passengers, times, windows, deadlines = (column.to_numpy().copy() for column in whole)
+def as_trace(trips: pl.DataFrame, network: Network, tally: Tally, reader: TripReader) -> LoadedTrace:
+    origin = 0 if reader.has_own_seconds else trips[INSTANT][0]
+
+    def whole(column: pl.Expr) -> Ints:
+        return trips.select(column.fill_null(UNSET).cast(pl.Int64)).to_series().to_numpy(writable=True)
+
+    pickups, dropoffs = whole(pl.col("pickup_node")), whole(pl.col("dropoff_node"))
     return LoadedTrace(
         ids=trips["id"].to_list(),
-        times=times,
+        times=whole(pl.col(INSTANT) - origin),
         pickups=points_of(trips, "pickup"),
         dropoffs=points_of(trips, "dropoff"),
         pickup_nodes=pickups,
         dropoff_nodes=dropoffs,
         direct_seconds=network.seconds_between(pickups, dropoffs),
-        passengers=passengers,
-        windows=windows,
-        deadlines=deadlines,
+        passengers=whole(pl.col("passengers")),
+        windows=whole(pl.col("window_seconds")),
+        deadlines=whole(pl.col("deadline") - origin),
         skipped=tally.skipped,
         rows=tally.rows,
         examples=tally.examples,
-        starts_at=as_datetime(trips[CLOCK][0]) if dated else None,
+        columns=reader.columns,
+        starts_at=as_datetime(trips[CLOCK][0]) if reader.moments.dated else None,
     )

@@ -13,8 +13,7 @@ import polars as pl
 from app.errors import InputError
 from app.kernels import Ints
 from app.roads.network import Network
-from app.tables.columns import plain
-from app.tables.moments import INSTANT, TIME, UNIX, TimeStyle
+from app.tables.moments import TimeStyle
 from app.tables.spelling import DateOrder, DecimalMark, Spelling
 from loadgen import misses
 from loadgen.traces.demand import Demand, Parties
@@ -97,13 +96,7 @@ def load_trace(
     if placer.diagnosis:
         log.warning("%s: most trips miss the map. %s", path, placer.diagnosis)
     trips = demand.shape(_with_defaults(trips), network, demand_random, tally)
-
-    # A column named `time` is the trace's own seconds, however large.
-    moments = reader.moments
-    own_seconds = not moments.dated or (moments.format == UNIX and plain(layout.table.label(TIME)) == TIME)
-    return as_trace(
-        trips, network, tally, origin=0 if own_seconds else trips[INSTANT][0], dated=moments.dated
-    )
+    return as_trace(trips, network, tally, reader)
 
 
 def _zone_nodes(layout: Layout, zones: str | PathLike[str] | None, network: Network) -> dict[str, Ints]:

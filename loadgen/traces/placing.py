@@ -15,7 +15,7 @@ from loadgen.traces import gcj02
 from loadgen.traces.layouts import ENDS
 from loadgen.traces.tally import Skip, Tally
 
-CHUNK_ROWS = 50_000
+CHUNK_ROWS = 20_000
 NO_NODE, NO_ZONE = -1, -2
 
 

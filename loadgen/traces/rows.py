@@ -1,12 +1,15 @@
 """Reads a trip file's rows into trips: typed, within the period, each id once, in order of time."""
 
+from collections.abc import Iterator
 from itertools import chain
 
+import numpy as np
 import polars as pl
 
 from app.engine.settings import MAX_CAPACITY, MAX_WINDOW_SECONDS
 from app.errors import InputError
 from app.tables.cells import RAGGED, RAGGED_CAUSE, ROW, blank
+from app.tables.columns import plain
 from app.tables.moments import CLOCK, INSTANT, TIME, UNIX, Moments, TimeStyle
 from app.tables.numbers import SAMPLE_ROWS, Numbers
 from app.tables.spelling import DecimalMark
@@ -14,6 +17,7 @@ from loadgen.traces.layouts import ENDS, POINT_FIELDS, ZONE_FIELDS, Layout
 from loadgen.traces.period import Period, as_datetime
 from loadgen.traces.tally import Skip, Tally
 
+GATHERED_BATCHES, GATHERED_ROWS = 20, 15_000
 ORDINAL = "ordinal"
 """The row's place among the rows of data. It is the id where the file has none."""
 
@@ -38,6 +42,15 @@ class TripReader:
             self._numbers.degrees(first.head(SAMPLE_ROWS), field)
         self.moments = Moments(layout.table, self._numbers, style, first)
 
+    @property
+    def columns(self) -> dict[str, str]:
+        return {field: self._table.label(field) for field in self._table.positions}
+
+    @property
+    def has_own_seconds(self) -> bool:
+        """Whether times are kept as given. Numbers in a column named `time` are, however large."""
+        return not self.moments.dated or (self.moments.format == UNIX and plain(self.columns[TIME]) == TIME)
+
     def read(self, period: Period) -> pl.DataFrame:
         if period.kind == "moment" and not self.moments.dated:
             raise InputError(
@@ -49,11 +62,24 @@ class TripReader:
                 f"{self._table.path}: --from and --to are seconds, but the trips have dates; "
                 "write them like 16:00"
             )
-        parts = [self._checked(rows) for batch in self._batches if len(rows := self._within(period, batch))]
+        parts = [self._checked(rows) for rows in self._selected(period) if len(rows)]
         if not sum(map(len, parts)):
             raise self._tally.nothing_usable("" if parts else self._time_advice())
         trips = pl.concat(parts)
-        return (self._unrepeated(trips) if "id" in self._table else trips).sort(INSTANT, maintain_order=True)
+        if "id" in self._table:
+            trips = self._unrepeated(trips)
+        return trips if trips[INSTANT].is_sorted() else trips.sort(INSTANT, maintain_order=True)
+
+    def _selected(self, period: Period) -> Iterator[pl.DataFrame]:
+        """The rows within the period. A short one leaves few rows a batch, so batches are gathered."""
+        gathered = []
+        for batch in self._batches:
+            gathered.append(self._within(period, batch))
+            if len(gathered) == GATHERED_BATCHES or sum(map(len, gathered)) >= GATHERED_ROWS:
+                yield pl.concat(gathered, rechunk=True)
+                gathered.clear()
+        if gathered:
+            yield pl.concat(gathered, rechunk=True)
 
     def _within(self, period: Period, batch: pl.DataFrame) -> pl.DataFrame:
         rows = batch.with_row_index(ORDINAL, self._tally.rows + 1)
@@ -123,7 +149,7 @@ class TripReader:
         return self._replace(rows, field, counts.cast(pl.Int32, strict=False), sound, reason, cause)
 
     def _unrepeated(self, trips: pl.DataFrame) -> pl.DataFrame:
-        if trips["id"].n_unique() == len(trips):
+        if np.diff(np.sort(trips["id"].hash().to_numpy())).all():  # Far lighter than a set of the ids.
             return trips
         copies = ~trips.select(pl.struct(pl.exclude(ROW, ORDINAL)).is_first_distinct()).to_series()
         trips = self._drop(trips, copies, Skip.REPEATED_ROW, "id", "repeats an earlier row")

@@ -31,6 +31,8 @@ def test_only_the_first_rows_are_taken_or_checked(load):
     ("row", "message"),
     [
         (",40.7,-74,4", "id is empty"),
+        ("Total,81.4,-148,", r"capacity is empty \(a row of totals"),
+        ("text,deg,deg,seats", r"lat 'deg' is not a number \(a row of units"),
         ("007,40.7,-74,4", "id '007' is already"),
         ("c,40.7,-74,0", "capacity '0' is not a number from 1 to 100"),
         ("c,40.7,-74,101", "capacity '101'"),

@@ -48,6 +48,7 @@ def test_network_says_what_it_dropped(town):
 def test_trace_accounts_for_every_row(town, trips):
     facts = json.loads(eride("trace", trips, "--network", town, *MAPPED, "--json").stdout)
     assert (facts["rows"], facts["usable"], facts["skipped"]) == (3, 2, {"missing_point": 1})
+    assert facts["columns"]["pickup_lat"] == "From lat"
     assert "row 4: From lat" in eride("trace", trips, "--network", town, *MAPPED).stdout
 
 

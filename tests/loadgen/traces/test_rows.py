@@ -70,6 +70,11 @@ def test_dated_times_and_deadlines_count_from_the_first_request(load):
     assert str(trace.starts_at) == "2016-03-14 08:00:00"
 
 
+def test_a_doubtful_deadline_is_not_guessed(load):
+    with pytest.raises(InputError, match=r"row 2: deadline .* --date-order"):
+        load(f"{HEADER}a,03/03/2016 23:50,{ENDS},1,,03/04/2016 00:20\n")
+
+
 def test_with_no_usable_row_every_reason_is_listed(load):
     with pytest.raises(
         InputError, match=r"(?s)no usable row among 2\..*bad_time: 1, such as row 2.*missing_id: 1"
