@@ -14,7 +14,7 @@ OFFLINE = (
     "--disable-component-update",
     "--disable-sync",
 )
-PATIENCE_MILLISECONDS = 60_000
+PATIENCE_MILLISECONDS = 45_000
 
 
 @pytest.fixture(scope="module")

@@ -5,11 +5,13 @@ from functools import cache
 
 import msgspec
 
+from app.engine.model import Status
 from app.roads.network import Network
 from app.store.clock import Clock
 from app.store.figures import Snapshot
 
 DECIMALS = 6
+TOTALS = ("requests", "decided", "confirmed", "response_seconds", "picked_up", "wait_seconds")
 
 
 @cache
@@ -37,7 +39,7 @@ def frame(network: Network, clock: Clock, snapshot: Snapshot | None) -> dict[str
 
 
 def _scene(snapshot: Snapshot) -> dict[str, object]:
-    overview = snapshot.overview
+    overview, totals = snapshot.overview, snapshot.totals
     riders = overview.open_requests
     pickups = {rider.id: rider.pickup for rider in riders}
     return {
@@ -55,5 +57,10 @@ def _scene(snapshot: Snapshot) -> dict[str, object]:
             "window_ends": [rider.window_end for rider in riders],
         },
         "groups": [[pickups[member] for member in group if member in pickups] for group in overview.groups],
-        "totals": msgspec.to_builtins(snapshot.totals) | {"stays": overview.stays, "leaves": overview.leaves},
+        "totals": {
+            **{name: getattr(totals, name) for name in TOTALS},
+            "completed": totals.finished.get(Status.COMPLETED, 0),
+            "stays": overview.stays,
+            "leaves": overview.leaves,
+        },
     }

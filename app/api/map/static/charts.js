@@ -42,7 +42,7 @@ export function showCounts(scene) {
     vehicle: scene?.vehicles.ids.length,
     aboard: scene?.vehicles.loads.reduce((sum, load) => sum + load, 0),
     matching: scene?.riders.nodes.length,
-    completed: scene && (scene.totals.finished.completed ?? 0),
+    completed: scene?.totals.completed,
   };
   for (const [name, number] of Object.entries(counts)) {
     setText(element(`${name}-count`), number == null ? "–" : count(number));
