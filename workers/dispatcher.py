@@ -30,7 +30,7 @@ async def dispatch(
     while not stop.is_set():
         recovery = None
         try:
-            if recovery := await leadership.acquire():
+            if recovery := await leadership.acquire(settings):
                 standing_by = False
                 counts = {"requests": len(recovery.requests), "vehicles": len(recovery.vehicles)}
                 log.info("leading", term=recovery.term, **counts)

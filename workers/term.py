@@ -19,9 +19,11 @@ from workers import quarantine
 from workers.intake import Letter, deliver, open_letters
 from workers.ledger import Ledger
 
-PAGE = 500
+PAGE = 200
 TURN_SECONDS = 0.05
 """After this much matching the batch is committed, however many messages wait."""
+LONGEST_TURN_SECONDS = 0.3
+RENEWAL_SECONDS = 0.5
 RENEWALS_A_LEASE = 6
 OVERVIEW_SECONDS = 0.9
 DRAIN_SECONDS = 3
@@ -47,7 +49,7 @@ class Term:
         self._leadership, self._recovery = leadership, recovery
         self._ledger = Ledger(region.documents, recovery)
         self._last_commit, self._memory = recovery.last_commit, recovery.memory
-        self._began = self._renewed = self._shown = time.monotonic()
+        self._began = self._renewed = self._shown = self._turn_ended = time.monotonic()
         self._audience = Audience(api_alive=True, overview_wanted=False)
         self._read_until = BEGINNING
         self._reading: asyncio.Task[list[InboxEntry]] | None = None
@@ -102,9 +104,12 @@ class Term:
         elif entries:
             self._letters.extend(open_letters(entries, self._region.network))
 
-        batch, turn_ends = self._new_batch(), time.monotonic() + TURN_SECONDS
+        # In a process shared with a busy API, a turn takes as long as the API just had, to keep up with it.
+        seconds = min(max(TURN_SECONDS, time.monotonic() - self._turn_ended), LONGEST_TURN_SECONDS)
+        batch, turn_ends = self._new_batch(), time.monotonic() + seconds
         while self._letters and time.monotonic() < turn_ends:
             deliver(self._letters.popleft(), engine, now, batch)
+        self._turn_ended = time.monotonic()
         await self._conclude(engine, now, batch)
 
     async def _wait_for_work(self, engine: Engine, *interruptions: asyncio.Task[Any]) -> list[InboxEntry]:
@@ -127,7 +132,8 @@ class Term:
         return entries
 
     def _seconds_to_renewal(self) -> float:
-        return self._renewed + self._leadership.lease_seconds / RENEWALS_A_LEASE - time.monotonic()
+        period = min(RENEWAL_SECONDS, self._leadership.lease_seconds / RENEWALS_A_LEASE)
+        return self._renewed + period - time.monotonic()
 
     async def _keep_lease(self, engine: Engine, now: int, entries: list[InboxEntry]) -> None:
         if (overdue := -self._seconds_to_renewal()) < 0:

@@ -49,10 +49,10 @@ class Access:
         claim = f"{caller.role}.{_encode(caller.subject.encode())}.{caller.salt}"
         return f"{claim}.{self._sign(claim)}"
 
-    def identify(self, authorization: str | None) -> Caller:
+    def identify(self, authorization: str) -> Caller:
         if self.open:
             return OPERATOR
-        scheme, _, credential = (authorization or "").partition(" ")
+        scheme, _, credential = authorization.partition(" ")
         if scheme.lower() != "bearer" or not (credential := credential.strip()):
             raise unauthorized("send a key or token as Authorization: Bearer")
 

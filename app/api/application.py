@@ -35,7 +35,14 @@ call each route."""
 
 
 def create_application(service: Service) -> ASGIApp:
-    app = FastAPI(title="E-Ride", version=version("eride"), description=DESCRIPTION, redoc_url=None)
+    app = FastAPI(
+        title="E-Ride",
+        version=version("eride"),
+        description=DESCRIPTION,
+        redoc_url=None,
+        redirect_slashes=False,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+    )
     app.state.service = service
     answer_with_problems(app)
     for router in ROUTERS:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.api.bodies import Point
+from app.api.bodies import Fix
 from app.api.problems import invalid
 from app.store.gathering import Gatherer
 from app.store.region import Region
@@ -24,11 +24,11 @@ class Area:
         # Snapping many points costs little more than snapping one, so concurrent callers share a call.
         self._snap = Gatherer(self._snap_all)
 
-    async def locate(self, field: str, point: Point) -> Spot:
+    async def locate(self, field: str, point: Fix) -> Spot:
         [spots] = await self._snap([point])
         return self._nearest(field, point, spots)
 
-    async def locate_ride(self, pickup: Point, dropoff: Point) -> tuple[Spot, Spot]:
+    async def locate_ride(self, pickup: Fix, dropoff: Fix) -> tuple[Spot, Spot]:
         """Both ends, in the region that holds the pickup."""
         near_pickup, near_dropoff = await self._snap([pickup, dropoff])
         start = self._nearest("pickup", pickup, near_pickup)
@@ -40,7 +40,7 @@ class Area:
             raise invalid("dropoff", "is at the same node of the road network as the pickup")
         return start, end
 
-    async def refusals(self, region: Region, points: list[Point]) -> list[str | None]:
+    async def refusals(self, region: Region, points: list[Fix]) -> list[str | None]:
         """For each point, why this region does not hold it, or None if it does."""
         column = self._regions.index(region)
         return [
@@ -48,13 +48,13 @@ class Area:
             for point, spots in zip(points, await self._snap(points), strict=True)
         ]
 
-    def _nearest(self, field: str, point: Point, spots: Sequence[Spot]) -> Spot:
+    def _nearest(self, field: str, point: Fix, spots: Sequence[Spot]) -> Spot:
         nearest = min(spots, key=lambda spot: spot.metres)
         if nearest.metres > self._reach:
             raise invalid(field, self._explain(point, nearest))
         return nearest
 
-    def _explain(self, point: Point, nearest: Spot) -> str:
+    def _explain(self, point: Fix, nearest: Spot) -> str:
         [swapped] = self._spots([(point.lon, point.lat)])
         if min(spot.metres for spot in swapped) <= self._reach:
             return "is outside the service area, but would be inside with lat and lon swapped"
@@ -67,7 +67,7 @@ class Area:
         distance = f"{nearest.metres:,.0f} m from the road network, and the limit is {self._reach:g} m"
         return f"is outside the service area: it is {distance}"
 
-    async def _snap_all(self, groups: list[list[Point]]) -> list[list[tuple[Spot, ...]]]:
+    async def _snap_all(self, groups: list[list[Fix]]) -> list[list[tuple[Spot, ...]]]:
         spots = iter(self._spots([(point.lat, point.lon) for group in groups for point in group]))
         return [[next(spots) for _ in group] for group in groups]
 

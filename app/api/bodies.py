@@ -44,7 +44,14 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
-class Point(Body):
+class Fix(Body):
+    """WGS-84 degrees as a tracker gave them. Nonsense is refused on its own, without failing its batch."""
+
+    lat: float
+    lon: float
+
+
+class Point(Fix):
     """WGS-84 degrees."""
 
     # The service area checks these ranges, because it can also tell whether the two are swapped.
@@ -104,18 +111,22 @@ class VehicleTerms(Body):
         return places
 
 
-class Report(Body):
-    model_config = _examples({"position": TIMES_SQUARE})
-
-    position: Point
+class Dated(Body):
     at: Moment | None = None
     """When the vehicle was there, by the service's clock; by default, now. Old reports are ignored."""
 
 
-class FleetReport(Report):
+class Report(Dated):
+    model_config = _examples({"position": TIMES_SQUARE})
+
+    position: Point
+
+
+class FleetReport(Dated):
     model_config = _examples({"vehicle_id": "van-7", "position": TIMES_SQUARE})
 
     vehicle_id: str = Field(max_length=MAX_ID_LENGTH, pattern=ID_PATTERN)
+    position: Fix
 
 
 class FleetReports(Body):

@@ -1,16 +1,17 @@
-"""What happens before every handler: the caller is identified and admitted, and the body is bounded."""
+"""What happens before every handler: the caller is identified, and admitted or refused."""
 
 import hmac
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 import msgspec
 from fastapi import APIRouter, Path, Request, Response
 from fastapi.routing import APIRoute
-from starlette.types import Message, Receive
+from starlette.types import Receive, Scope, Send
 
-from app.api.access import OPERATOR, Caller, Role, unauthorized
+from app.api.access import Caller, Role, unauthorized
+from app.api.arguments import Arguments
 from app.api.bodies import ID_PATTERN, MAX_BODY_BYTES, MAX_ID_LENGTH
 from app.api.options import is_loopback
 from app.api.problems import Problem, documented, not_found
@@ -48,7 +49,8 @@ class Call(Request):
     """An HTTP request that has passed its route's rule."""
 
     service: Service
-    caller: Caller = OPERATOR
+    caller: Caller
+    """Not set on public routes."""
 
     async def vehicle(
         self, vehicle_id: str, read: Callable[[Records, str], Awaitable[Salted | None]]
@@ -65,15 +67,14 @@ class Call(Request):
 
 
 class GuardedRoute(APIRoute):
-    """It will not mount a handler that has no rule. Unlike a dependency, it acts before the body is read."""
+    """Applies the rule before any of the body is read. Handlers are async and return a `Response`."""
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         if "rule" not in vars(endpoint):
             raise TypeError(f"{endpoint.__name__} needs @allow or @public")
         self.rule: Rule = vars(endpoint)["rule"]
         if self.rule.roles is not None:
-            statuses = [401, 403, 422, 503]
-            statuses += [429] if self.rule.rate_limited else []
+            statuses = [401, 403, 422, 429, 503]
             statuses += [404] if "{id}" in path else []
             statuses += [413, 415] if {"POST", "PUT"} & set(options["methods"]) else []
             options["responses"] = documented(*statuses) | (options.get("responses") or {})
@@ -81,18 +82,18 @@ class GuardedRoute(APIRoute):
             security = {"security": [{"bearer": []}], "x-roles": roles}
             options["openapi_extra"] = security | (options.get("openapi_extra") or {})
         super().__init__(path, endpoint, **options)
+        self._arguments = Arguments(endpoint)
+        self.app = self._answer
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle, rule = super().get_route_handler(), self.rule
-
-        async def guarded(request: Request) -> Response:
-            call = Call(request.scope, _bounded(request.receive, rule.max_bytes))
-            call.service = request.app.state.service
-            if rule.roles is not None:
-                _admit(call, rule, rule.roles)
-            return await handle(call)
-
-        return guarded
+    async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:
+        call, headers = Call(scope, receive), dict(scope["headers"])
+        call.service = scope["app"].state.service
+        if self.rule.roles is not None:
+            call.caller = _admit(call, headers, self.rule.roles)
+            if self.rule.rate_limited:
+                call.service.rate_limits.admit(call.caller)
+        response = await self.endpoint(**await self._arguments.read(call, headers, self.rule.max_bytes))
+        await response(scope, receive, send)
 
 
 def guarded_router(tag: str) -> APIRouter:
@@ -107,39 +108,18 @@ def json_response(body: object, status: int = 200, headers: dict[str, str] | Non
     return Response(content, status, headers, "application/json")
 
 
-def _admit(call: Call, rule: Rule, roles: frozenset[Role]) -> None:
-    service, headers = call.service, call.headers
-    if service.access.open and not _names_this_machine(headers.get("host", "localhost")):
+def _admit(call: Call, headers: dict[bytes, bytes], roles: frozenset[Role]) -> Caller:
+    access = call.service.access
+    if access.open and not _names_this_machine(headers.get(b"host", b"localhost").decode("latin-1")):
         # A web page can point its own name at 127.0.0.1, and would then be the operator.
         raise Problem(403, "host_not_local", "without --api-key, the service answers only as localhost")
-    call.caller = caller = service.access.identify(headers.get("authorization"))
+    caller = access.identify(headers.get(b"authorization", b"").decode("latin-1"))
     if caller.role not in roles:
         raise Problem(403, "forbidden", f"a {caller.role} may not use this route")
     if caller.role in (Role.RIDER, Role.DRIVER) and caller.subject != call.path_params["id"]:
         raise Problem(403, "forbidden", f"a {caller.role}'s token opens only what it was issued for")
-    if rule.rate_limited:
-        service.rate_limits.admit(caller)
-    if int(headers.get("content-length", 0)) > rule.max_bytes:
-        raise _too_large(rule.max_bytes)
+    return caller
 
 
 def _names_this_machine(host: str) -> bool:
     return is_loopback(host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0].lower())
-
-
-def _bounded(receive: Receive, max_bytes: int) -> Receive:
-    """For a body that does not declare its length."""
-    received = 0
-
-    async def receive_within_bound() -> Message:
-        nonlocal received
-        message = await receive()
-        if (received := received + len(message.get("body", b""))) > max_bytes:
-            raise _too_large(max_bytes)
-        return message
-
-    return receive_within_bound
-
-
-def _too_large(max_bytes: int) -> Problem:
-    return Problem(413, "body_too_large", f"the body may have at most {max_bytes:,} bytes")

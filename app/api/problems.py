@@ -1,22 +1,19 @@
 """Every refusal and failure as RFC 9457 problem details."""
 
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
+import msgspec
 from fastapi import FastAPI, Request, Response
-from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.routing import Route
 
 from app.api.answers import FieldError, ProblemAnswer
 from app.store.connection import StoreUnavailableError
 from app.store.inbox import OverloadedError
 
 MEDIA_TYPE = "application/problem+json"
-MAX_FIELD_ERRORS = 20
-MAX_FIELD_LENGTH = 100
 RETRY_SOON = {"Retry-After": "1"}
 MEANINGS = {
     401: "The key or token is missing, wrong or revoked.",
@@ -47,12 +44,17 @@ class Problem(HTTPException):
         )
 
     def response(self) -> Response:
-        # The standard encoder escapes whatever text a caller sent, even half of a surrogate pair.
-        return Response(json.dumps(asdict(self.answer)), self.status_code, self.headers, MEDIA_TYPE)
+        return Response(msgspec.json.encode(self.answer), self.status_code, self.headers, MEDIA_TYPE)
 
 
 def invalid(field: str, cause: str) -> Problem:
-    return _invalid([FieldError(field, cause)])
+    return invalid_fields([FieldError(field, cause)])
+
+
+def invalid_fields(errors: list[FieldError]) -> Problem:
+    return Problem(
+        422, "invalid", "; ".join(f"{error.field}: {error.cause}" for error in errors), errors=errors
+    )
 
 
 def not_found(what: str) -> Problem:
@@ -66,10 +68,21 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def answer_with_problems(app: FastAPI) -> None:
-    async def handle(_request: Request, error: Exception) -> Response:
-        return _problem_for(error).response()
+    async def handle(request: Request, error: Exception) -> Response:
+        response = _problem_for(error).response()
+        if (
+            response.status_code == HTTPStatus.METHOD_NOT_ALLOWED
+        ):  # The router lists only one route's methods.
+            path = request.scope["path"]
+            routes = [
+                route for route in app.routes if isinstance(route, Route) and route.path_regex.match(path)
+            ]
+            response.headers["allow"] = ", ".join(
+                sorted({m for route in routes for m in route.methods or ()})
+            )
+        return response
 
-    for kind in (HTTPException, RequestValidationError, StoreUnavailableError, OverloadedError, Exception):
+    for kind in (HTTPException, StoreUnavailableError, OverloadedError, Exception):
         app.add_exception_handler(kind, handle)
 
 
@@ -77,12 +90,6 @@ def _problem_for(error: Exception) -> Problem:
     match error:
         case Problem():
             return error
-        case RequestValidationError(body=bytes()):
-            return Problem(415, "not_json", "send the body as JSON, with Content-Type: application/json")
-        case RequestValidationError():
-            return _invalid([_field_error(item) for item in error.errors()[:MAX_FIELD_ERRORS]])
-        case HTTPException(status_code=400):
-            return invalid("body", "is not valid JSON")
         case HTTPException(status_code=status):
             return Problem(status, HTTPStatus(status).name.lower(), error.detail, headers=error.headers)
         case StoreUnavailableError():
@@ -90,25 +97,3 @@ def _problem_for(error: Exception) -> Problem:
         case OverloadedError():
             return Problem(429, "overloaded", "the dispatcher is too far behind", headers=RETRY_SOON)
     return Problem(500, "internal_error", "the service failed; its log has the cause")
-
-
-def _invalid(errors: list[FieldError]) -> Problem:
-    detail = "; ".join(f"{error.field}: {error.cause}" for error in errors)
-    return Problem(422, "invalid", detail, errors=errors)
-
-
-def _field_error(item: Mapping[str, Any]) -> FieldError:
-    if item["type"] == "json_invalid":
-        return FieldError("body", f"is not valid JSON: {item['ctx']['error']} at character {item['loc'][1]}")
-    place, *path = item["loc"]
-    field = ".".join(map(str, path))[:MAX_FIELD_LENGTH] or place
-    own_words = {
-        "missing": "is required",
-        "extra_forbidden": "is an unknown field",
-        "finite_number": "should be a finite number, not NaN or infinity",
-        "string_pattern_mismatch": "should be text without slashes or control characters",
-        "model_attributes_type": "should be a JSON object",
-        "model_type": "should be a JSON object",
-    }
-    cause = own_words.get(item["type"]) or item["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    return FieldError(field, cause)

@@ -5,9 +5,11 @@ import contextlib
 import secrets
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
 from typing import TypeVar
 
 import msgspec
+import structlog
 
 from app.api.access import Access
 from app.api.area import Area
@@ -21,7 +23,7 @@ from app.store.connection import StoreUnavailableError
 from app.store.messages import Question, Verdict
 from app.store.records import Records
 from app.store.region import Region
-from app.store.store import Store
+from app.store.store import Store, patiently
 from app.webhook_hosts import WebhookHosts
 
 VERDICT_SECONDS = 8
@@ -29,13 +31,15 @@ VERDICT_SECONDS = 8
 ATTEND_SECONDS = 0.5
 
 Record = TypeVar("Record")
+log = structlog.get_logger()
 
 
 class Service:
     def __init__(self, store: Store, settings: Settings, options: ApiOptions, hosts: WebhookHosts) -> None:
         self.clock = store.clock
         self.regions = store.regions
-        self.settings = settings
+        self.settings = dict.fromkeys(self.regions, settings)
+        """For each region: its leader's, so that deadlines are set by the rules that plan for them."""
         self.webhook_hosts = hosts
         self.access = Access(options)
         self.rate_limits = RateLimits(options)
@@ -49,8 +53,9 @@ class Service:
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        for feed in self.feeds.values():
-            await feed.start()
+        for name, region in self.regions.items():
+            await patiently(self.feeds[name].start)
+            await patiently(partial(self.check, region))
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(feed.run()) for feed in self.feeds.values()]
             tasks += [group.create_task(self._attend(region)) for region in self.regions.values()]
@@ -106,11 +111,15 @@ class Service:
         return verdict
 
     async def check(self, region: Region) -> None:
-        if await region.attend():
+        leader = await region.attend()
+        if leader.present:
             self.led_at[region.name] = time.monotonic()
+        if leader.settings and leader.settings != self.settings[region.name]:
+            log.info("adopted_settings", region=region.name, settings=leader.settings)
+            self.settings[region.name] = leader.settings
 
     async def _attend(self, region: Region) -> None:
         while True:
+            await asyncio.sleep(ATTEND_SECONDS)
             with contextlib.suppress(StoreUnavailableError):
                 await self.check(region)
-            await asyncio.sleep(ATTEND_SECONDS)

@@ -22,8 +22,12 @@ class Clock:
         """What the store's own clock shows."""
         return time.monotonic() + (self._store_offset or 0.0)
 
+    def reckoned(self) -> float:
+        """Unlike `exact`, it follows a correction backwards too."""
+        return self._origin + self.real() * self.speed
+
     def exact(self) -> float:
-        self._latest = max(self._latest, self._origin + self.real() * self.speed)
+        self._latest = max(self._latest, self.reckoned())
         return self._latest
 
     def now(self) -> int:

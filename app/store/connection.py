@@ -1,5 +1,7 @@
 """The one way to Redis or Redis Cluster, with one error for every way in which it can fail."""
 
+import asyncio
+import contextlib
 import hashlib
 import time
 from functools import cache
@@ -8,7 +10,7 @@ from typing import Any
 
 import msgspec
 import structlog
-from redis.asyncio import BlockingConnectionPool, Redis, RedisCluster
+from redis.asyncio import Redis, RedisCluster
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as RedisConnectionError
@@ -16,9 +18,10 @@ from redis.exceptions import NoScriptError, RedisClusterException, RedisError
 
 from app.errors import InputError
 
-TIMEOUT_SECONDS = 4
+TIMEOUT_SECONDS = 5
+NODE_TIMEOUT_SECONDS = 4
 BLOCK_MILLISECONDS = 1000
-"""The longest blocking read. It must stay well below the timeout, which applies to those too."""
+"""The longest blocking read. It must stay well below the timeouts, which apply to those too."""
 MAX_CONNECTIONS = 256
 COMPLAINT_SECONDS = 5
 FAILURES = (RedisError, RedisClusterException, OSError)
@@ -42,6 +45,7 @@ class ScriptKeys(list[str]):
 class Connection:
     def __init__(self, client: Redis | RedisCluster) -> None:
         self._client: Any = client
+        self._turns = asyncio.Semaphore(MAX_CONNECTIONS)  # A full pool would raise instead of waiting.
         self._complained_at = -float("inf")
 
     @classmethod
@@ -50,35 +54,37 @@ class Connection:
         # One retry at once replaces a connection that a restart has broken. Longer waits are the caller's.
         options: dict[str, Any] = {
             "protocol": 2,
-            "socket_timeout": TIMEOUT_SECONDS,
-            "socket_connect_timeout": TIMEOUT_SECONDS,
-            "max_connections": MAX_CONNECTIONS,
+            "socket_connect_timeout": NODE_TIMEOUT_SECONDS,
+            "max_connections": 2 * MAX_CONNECTIONS,
             "retry": Retry(NoBackoff(), 1, (RedisConnectionError,)),
         }
         try:
-            pool = BlockingConnectionPool.from_url(url, timeout=TIMEOUT_SECONDS, **options)
+            # The client's own timeout costs a task for every write, so one around the call stands in for it.
+            single = cls(Redis.from_url(url, socket_timeout=None, **options))
         except ValueError as error:
             raise InputError(
                 "--redis-url must look like redis://host:6379, rediss://… or unix://…"
             ) from error
-        client = Redis.from_pool(pool)
-        try:
-            info = await client.info()
-        except FAILURES as error:
-            await client.aclose()
-            raise StoreUnavailableError(str(error)) from error
-        _warn_of_losses(info)
-        if not info.get("cluster_enabled"):
-            return cls(client)
-        await client.aclose()
-        return cls(RedisCluster.from_url(url, require_full_coverage=False, **options))
+        async with contextlib.AsyncExitStack() as unless_kept:
+            unless_kept.push_async_callback(single.close)
+            info = await single.call("INFO")
+            _warn_of_losses(info)
+            if not info.get("cluster_enabled"):
+                unless_kept.pop_all()
+                return single
+        # A cluster client needs its own timeout: that is what makes it look for a node's replacement.
+        options |= {"socket_timeout": NODE_TIMEOUT_SECONDS, "require_full_coverage": False}
+        return cls(RedisCluster.from_url(url, **options))
 
     async def close(self) -> None:
         await self._client.aclose()
 
-    async def call(self, *command: str | bytes | int) -> Any:
+    async def call(self, *command: object) -> Any:
         try:
-            return await self._client.execute_command(*command)
+            async with asyncio.timeout(TIMEOUT_SECONDS), self._turns:
+                return await self._client.execute_command(*command)
+        except NoScriptError:
+            raise
         except FAILURES as error:
             raise self._failure(error) from error
 
@@ -87,18 +93,15 @@ class Connection:
         source, digest = _script(script)
         rest = len(keys), *keys, msgspec.msgpack.encode(arguments)
         try:
-            try:
-                return await self._client.execute_command("EVALSHA", digest, *rest)
-            except NoScriptError:  # A restart or a failover empties the script cache.
-                return await self._client.execute_command("EVAL", source, *rest)
-        except FAILURES as error:
-            raise self._failure(error) from error
+            return await self.call("EVALSHA", digest, *rest)
+        except NoScriptError:  # A restart or a failover empties the script cache.
+            return await self.call("EVAL", source, *rest)
 
     def _failure(self, error: Exception) -> StoreUnavailableError:
         if time.monotonic() - self._complained_at > COMPLAINT_SECONDS:
             self._complained_at = time.monotonic()
             log.warning("store_unavailable", cause=f"{type(error).__name__}: {error}")
-        return StoreUnavailableError(str(error))
+        return StoreUnavailableError(str(error) or "it does not answer")
 
 
 @cache

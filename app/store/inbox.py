@@ -7,7 +7,12 @@ from app.store.connection import Connection, ScriptKeys
 from app.store.gathering import Gatherer
 from app.store.keys import Keys
 from app.store.limits import Limits
-from app.store.messages import AskQuote, Positions, Question, Register, Submit, to_json
+from app.store.messages import AskQuote, Position, Positions, Question, Register, Submit, to_json
+
+POSITIONS_A_MESSAGE = 100
+"""About a millisecond of the dispatcher's time, as a request is, so that the backlog measures work."""
+SPARE_FOR_QUESTIONS = 100_000
+"""Only callers that retry through a long absence of any dispatcher can use it up."""
 
 
 class OverloadedError(Exception):
@@ -57,6 +62,7 @@ class Inbox:
         self._submit = Gatherer(self._submit_all)
         self._register = Gatherer(self._register_all)
         self._post = Gatherer(self._post_all)
+        self._report = Gatherer(self._report_all)
 
     async def submit(self, message: Submit, document: str, once: Idempotency | None) -> FirstAnswer | None:
         """Stores a new request, unless its idempotency key has already been answered."""
@@ -69,11 +75,16 @@ class Inbox:
         salt, webhook_secret = await self._register(registration)
         return Credentials(salt.decode(), webhook_secret.decode())
 
-    async def post(self, message: Positions | Question) -> None:
-        """Under overload quotes are refused first, then positions, and whatever ends work never is."""
+    async def post(self, question: Question) -> None:
+        """Under overload only quotes are refused. The rest end work, so they get through."""
         bound = self._limits.max_backlog
-        limit = {AskQuote: bound, Positions: 2 * bound}.get(type(message))
-        if not await self._post({"message": to_json(message), "max_backlog": limit}):
+        limit = bound if isinstance(question, AskQuote) else 2 * bound + SPARE_FOR_QUESTIONS
+        if not await self._post({"message": to_json(question), "max_backlog": limit}):
+            raise OverloadedError
+
+    async def report(self, positions: list[Position]) -> None:
+        """Positions are taken for twice as long as requests, so that overload makes no vehicle silent."""
+        if not await self._report(positions):
             raise OverloadedError
 
     async def _submit_all(self, submissions: list[tuple[Submit, str, Idempotency | None]]) -> list[Any]:
@@ -108,6 +119,17 @@ class Inbox:
 
     async def _post_all(self, items: list[dict[str, Any]]) -> list[Any]:
         return await self._run("post", self._script_keys(), items)
+
+    async def _report_all(self, groups: list[list[Position]]) -> list[bool]:
+        positions, limit = [position for group in groups for position in group], 2 * self._limits.max_backlog
+        items = [
+            {
+                "message": to_json(Positions(positions[start : start + POSITIONS_A_MESSAGE])),
+                "max_backlog": limit,
+            }
+            for start in range(0, len(positions), POSITIONS_A_MESSAGE)
+        ]
+        return [all(await self._post_all(items))] * len(groups)
 
     def _script_keys(self) -> ScriptKeys:
         return ScriptKeys([self._keys.state, self._keys.inbox])

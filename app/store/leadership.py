@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from app.engine.model import Request, Vehicle
+from app.engine.settings import Settings
 from app.store.batch import Batch
 from app.store.connection import Connection, ScriptKeys
 from app.store.figures import Snapshot, Totals
@@ -66,13 +67,15 @@ class Leadership:
             "overview_seconds": OVERVIEW_SECONDS,
         }
 
-    async def acquire(self) -> Recovery | None:
-        """Begins a term, unless another dispatcher holds the lease."""
+    async def acquire(self, settings: Settings) -> Recovery | None:
+        """Begins a term, unless another dispatcher holds the lease, and tells the API its settings."""
         # The token is random, not counted: a store that loses writes would hand out a count twice.
         self._shared["fence"] = secrets.token_hex(8)
         keys = self._keys
         declared = [keys.state, keys.lease, keys.open_requests, keys.fleet]
-        reply = await self._connection.run("acquire", declared, self._shared)
+        reply = await self._connection.run(
+            "acquire", declared, self._shared | {"settings": to_json(settings)}
+        )
         if reply is None:
             return None
         term, short_terms, (last_commit, memory, totals), requests, vehicles = reply

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Limits:
-    max_backlog: int = 5000
+    max_backlog: int = 2000
     """Messages that may wait for a region's dispatcher before new requests and quotes are refused."""
     retention: int = 3600
     """Real seconds for which finished requests, retired vehicles and idempotency keys are kept."""

@@ -1,5 +1,10 @@
 """One region's part of the store, tied to one road network."""
 
+from typing import NamedTuple
+
+import msgspec
+
+from app.engine.settings import Settings
 from app.errors import InputError
 from app.roads.network import Network
 from app.store.connection import Connection
@@ -12,6 +17,11 @@ from app.store.limits import Limits
 from app.store.records import Records
 
 ATTENDED_MILLISECONDS = 2000
+
+
+class Leader(NamedTuple):
+    present: bool
+    settings: Settings | None
 
 
 class Region:
@@ -41,7 +51,17 @@ class Region:
                 " before changing it, or start afresh with another --data-dir, --redis-url or region name"
             )
 
-    async def attend(self) -> bool:
-        """Tells the dispatcher that drivers can reach the service. Returns whether there is a dispatcher."""
-        await self._connection.call("SET", self._keys.attended, 1, "PX", ATTENDED_MILLISECONDS)
-        return bool(await self._connection.call("EXISTS", self._keys.lease))
+    async def attend(self) -> Leader:
+        """Tells the dispatcher that drivers can reach the service."""
+        keys = [self._keys.state, self._keys.lease, self._keys.attended]
+        present, settings = await self._connection.run(
+            "attend", keys, {"milliseconds": ATTENDED_MILLISECONDS}
+        )
+        return Leader(bool(present), settings and _decode_settings(settings))
+
+
+def _decode_settings(stored: bytes) -> Settings | None:
+    try:
+        return msgspec.json.decode(stored, type=Settings)
+    except msgspec.ValidationError:  # During an upgrade, the leader may know a method that this does not.
+        return None

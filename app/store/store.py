@@ -60,7 +60,7 @@ class Store:
             "regions": regions,
             "set_speed": clock_speed is not None,
             "speed": clock_speed or clock.speed,
-            "now": clock.exact() if clock.known else None,
+            "now": clock.reckoned() if clock.known else None,
         }
         asked_at = time.monotonic()
         found = msgspec.json.decode(await self._connection.run("join", [SERVICE], arguments))
@@ -78,16 +78,16 @@ async def open_store(
     url: str, networks: Mapping[str, Network], limits: Limits, clock_speed: float | None = None
 ) -> AsyncIterator[Store]:
     """Without `clock_speed`, the clock keeps the speed that it has."""
-    connection = await _patiently(lambda: Connection.open(url))
+    connection = await patiently(lambda: Connection.open(url))
     try:
         store = Store(connection, networks, limits)
-        await _patiently(lambda: store.enter(clock_speed))
+        await patiently(lambda: store.enter(clock_speed))
         yield store
     finally:
         await connection.close()
 
 
-async def _patiently(attempt: Callable[[], Awaitable[Result]]) -> Result:
+async def patiently(attempt: Callable[[], Awaitable[Result]]) -> Result:
     """Processes that start together should not depend on their order."""
     give_up = time.monotonic() + START_PATIENCE_SECONDS
     while True:

@@ -36,7 +36,7 @@ def api(
     limits: Limits,
     log_level: str,
 ) -> None:
-    """Run the API alone. Give it the same matching options as the dispatchers."""
+    """Run the API alone. A region's dispatcher, once there is one, overrides the matching options."""
     webhooks = WebhookOptions(webhook_hosts)
     options = ServiceOptions(redis_url, clock_speed=clock_speed, limits=limits, webhooks=webhooks)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import resource
 import signal
 from collections.abc import AsyncIterator
@@ -25,6 +26,7 @@ def run_until_signalled(part: contextlib.AbstractAsyncContextManager[object], lo
     async def run() -> None:
         stop = asyncio.Event()
         async with part:
+            gc.freeze()  # Or each full collection would walk the compiler's objects, and hold up every call.
             for number in (signal.SIGTERM, signal.SIGINT):
                 asyncio.get_running_loop().add_signal_handler(number, stop.set)
             await stop.wait()

@@ -67,4 +67,5 @@ async def test_unknown_paths_and_methods_and_crashes_are_problems_with_an_id(rig
         assert (answer.status_code, answer.json()["status"]) == (status, status)
         assert answer.headers["content-type"] == "application/problem+json"
         assert answer.headers["x-request-id"] == "trace-1"
+    assert (await api.patch("/vehicles/van")).headers["allow"] == "DELETE, GET, PUT"
     assert (await api.get("/healthz", headers={"X-Request-ID": 'a "b'})).headers["x-request-id"].isalnum()

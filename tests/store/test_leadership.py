@@ -3,6 +3,7 @@ import asyncio
 import pytest
 
 from app.engine.model import Status
+from app.engine.settings import Settings
 from app.store.batch import Batch, RequestChange
 from app.store.figures import Totals
 from app.store.keys import Keys
@@ -31,17 +32,17 @@ async def published(region):
 async def test_one_of_many_dispatchers_gets_the_lease_and_a_release_passes_it_on(region):
     dispatchers = [region.leadership(FOR_EVER) for _ in range(5)]
 
-    terms = await asyncio.gather(*(dispatcher.acquire() for dispatcher in dispatchers))
+    terms = await asyncio.gather(*(dispatcher.acquire(Settings()) for dispatcher in dispatchers))
 
     [leader] = [dispatcher for dispatcher, term in zip(dispatchers, terms, strict=True) if term]
     await leader.release()
-    assert (await region.leadership(FOR_EVER).acquire()).term == 2
+    assert (await region.leadership(FOR_EVER).acquire(Settings())).term == 2
 
 
 async def test_a_leader_that_wakes_after_its_lease_cannot_write(rig, region):
     paused, standby = region.leadership(0.05), region.leadership(FOR_EVER)
-    await paused.acquire()
-    await eventually(standby.acquire)
+    await paused.acquire(Settings())
+    await eventually(lambda: standby.acquire(Settings()))
 
     for write in (
         paused.commit(batch_with_request(rig, region, 1), {}, Totals()),
@@ -52,12 +53,12 @@ async def test_a_leader_that_wakes_after_its_lease_cannot_write(rig, region):
         with pytest.raises(FencedError):
             await write
     assert await region.records.request("main-1") is None
-    assert await paused.acquire() is None
+    assert await paused.acquire(Settings()) is None
 
 
 async def test_a_repeated_commit_is_applied_once(rig, region):
     leader = region.leadership(FOR_EVER)
-    await leader.acquire()
+    await leader.acquire(Settings())
 
     for _ in range(2):
         await leader.commit(batch_with_request(rig, region, 1), {}, Totals())
@@ -67,7 +68,7 @@ async def test_a_repeated_commit_is_applied_once(rig, region):
 
 async def test_a_leader_stops_if_the_store_has_lost_one_of_its_commits(rig, region):
     leader = region.leadership(FOR_EVER)
-    await leader.acquire()
+    await leader.acquire(Settings())
 
     with pytest.raises(FencedError):
         await leader.commit(batch_with_request(rig, region, 2), {}, Totals())
@@ -75,14 +76,14 @@ async def test_a_leader_stops_if_the_store_has_lost_one_of_its_commits(rig, regi
 
 async def test_the_next_term_starts_from_the_last_commit_and_the_messages_after_it(rig, region):
     leader = region.leadership(FOR_EVER)
-    await leader.acquire()
+    await leader.acquire(Settings())
     await asyncio.gather(*(region.inbox.post(Cancel(name)) for name in "abc"))
     entries = await leader.read_inbox(BEGINNING, 10)
     batch, totals = batch_with_request(rig, region, 1), Totals(requests=1, finished={Status.REJECTED: 2})
     batch.handled_until = entries[1].id
 
     await leader.commit(batch, {"arms": [1, 2.5]}, totals)
-    recovery = await leader.acquire()
+    recovery = await leader.acquire(Settings())
 
     assert (recovery.last_commit, recovery.memory, recovery.totals) == (1, {"arms": [1, 2.5]}, totals)
     assert recovery.requests == [batch.requests[0].request]

@@ -4,6 +4,8 @@ import asyncio
 import contextlib
 from dataclasses import replace
 
+import numpy as np
+
 from app.roads.preparation import prepare
 from app.store.keys import Keys
 from tests.rig import Rig, corner, eventually, ride, town
@@ -16,7 +18,7 @@ EAST = 500
 
 def two_towns():
     graph = grid_graph(10, 10)
-    return {"west": town(), "east-1": prepare(replace(graph, points=graph.points + (0, 1)))}
+    return {"west": town(), "east-1": prepare(replace(graph, points=graph.points + np.array([0, 1])))}
 
 
 @contextlib.asynccontextmanager
@@ -92,6 +94,8 @@ async def test_regions_spread_over_a_cluster_and_one_outlives_the_others_node(tm
         west_node.kill()
         assert (await api.confirm(west, "dropoff")).status_code == 503
         assert (await api.confirm(east, "dropoff")).status_code == 200
+        reports = [{"vehicle_id": name, "position": corner(0, EAST)} for name in "we"]
+        assert (await api.post("/vehicles/positions", json={"positions": reports})).json()["accepted"] == 1
         assert await api.read("/readyz") == {"regions": {"west": "no store", "east-1": "ready"}}
 
         await asyncio.to_thread(west_node.start)
@@ -104,4 +108,4 @@ async def test_regions_spread_over_a_cluster_and_one_outlives_the_others_node(tm
 
 def holds(node, region):
     with node.client() as client:
-        return Keys(region).state.encode() in client.keys()
+        return bool(client.keys(Keys(region).state))

@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from app.engine.settings import Settings
 from app.errors import InputError
 from app.store import store as store_module
 from app.store.keys import FORMAT, SERVICE
@@ -28,7 +29,8 @@ async def test_a_store_of_format_1_is_resumed(rig):
         "/requests", json=ride((2, 7), (4, 7), window_seconds=0), headers={"Idempotency-Key": "k"}
     )
     assert retry.json()["id"] == queued["id"]
-    assert len(stop_ids := await api.stop_ids()) == 5
+    stop_ids = await api.stop_ids()
+    assert len(stop_ids) == 5
     for stop_id in stop_ids:
         path, driver = f"/vehicles/van/stops/{stop_id}", bearer(sample["driver_token"])
         (await api.post(path, json={"outcome": "done"}, headers=driver)).raise_for_status()
@@ -71,7 +73,7 @@ async def test_another_network_is_refused_until_no_plans_are_left(rig):
     await dispatcher.stop()
     await api.part.stop()
     async with open_store(rig.redis.url, slower, Limits()) as store:
-        assert await store.regions["main"].leadership(1).acquire()
+        assert await store.regions["main"].leadership(1).acquire(Settings())
 
 
 async def test_the_clock_is_shared_and_carries_on_through_restarts_and_changes_of_speed(rig):
@@ -81,9 +83,8 @@ async def test_the_clock_is_shared_and_carries_on_through_restarts_and_changes_o
 
     async with open_store(rig.redis.url, {}, Limits()) as follower:
         assert follower.clock.speed == 1000
-    async with open_store(rig.redis.url, {}, Limits(), clock_speed=0.01) as slow:
-        async with open_store(rig.redis.url, {}, Limits()) as other:
-            assert ahead - 20 < slow.clock.exact() == pytest.approx(other.clock.exact(), abs=0.5, rel=0)
+    slow, other = await rig.store(), await rig.store()
+    assert ahead - 20 < slow.clock.exact() == pytest.approx(other.clock.exact(), abs=0.5, rel=0)
 
 
 async def test_a_store_that_cannot_be_used_is_bad_input_that_shows_no_password(tmp_path, monkeypatch):

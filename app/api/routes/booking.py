@@ -66,7 +66,7 @@ async def _request_for(ride: Ride, service: Service) -> tuple[Region, Request]:
     start, end = await service.area.locate_ride(ride.pickup, ride.dropoff)
     region, now = start.region, service.clock.now()
     deadline = None if ride.deadline is None else int(ride.deadline.timestamp())
-    request = service.settings.request(
+    request = service.settings[region.name].request(
         service.new_request_id(region),
         pickup=start.node,
         dropoff=end.node,

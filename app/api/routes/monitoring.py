@@ -55,9 +55,8 @@ async def clock(call: Call) -> Response:
 @public
 async def list_regions(call: Call) -> Response:
     """Where the service runs, and by what rules."""
-    return json_response(
-        [_describe(region, call.service.settings) for region in call.service.regions.values()]
-    )
+    regions, settings = call.service.regions, call.service.settings
+    return json_response([_describe(region, settings[name]) for name, region in regions.items()])
 
 
 @router.get(

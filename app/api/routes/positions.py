@@ -1,17 +1,24 @@
 """Position reports, one at a time from drivers or many at once from the operator's own tracking."""
 
+import asyncio
+import time
+from collections import defaultdict
+
 from fastapi import Response
 
 from app.api.access import Role
 from app.api.answers import RefusedReport, ReportsAnswer
-from app.api.bodies import MAX_BATCH_BYTES, FleetReports, Report
+from app.api.bodies import MAX_BATCH_BYTES, FleetReport, FleetReports, Report
 from app.api.guard import Call, Id, allow, guarded_router, json_response
 from app.api.problems import invalid
+from app.api.service import Service
 from app.store.connection import StoreUnavailableError
-from app.store.messages import Position, Positions
+from app.store.messages import Position
 from app.store.records import Records
 from app.store.region import Region
 
+BEAT_SECONDS = 0.01
+"""Single reports wait for the next beat and go on together, sharing their reads, their write and a commit."""
 CLOCK_SKEW_SECONDS = 300
 FROM_THE_FUTURE = f"is more than {CLOCK_SKEW_SECONDS} s ahead of the service's clock"
 
@@ -22,12 +29,13 @@ router = guarded_router("Drivers")
 @allow(Role.DRIVER)
 async def report_position(vehicle_id: Id, report: Report, call: Call) -> Response:
     """Corrects the plan, and shows that the vehicle is not silent. Old and repeated reports are ignored."""
+    await asyncio.sleep(-time.monotonic() % BEAT_SECONDS)
     region, _ = await call.vehicle(vehicle_id, Records.vehicle)
     if (position := _position(vehicle_id, report, call.service.clock.now())) is None:
         raise invalid("at", FROM_THE_FUTURE)
     if cause := (await call.service.area.refusals(region, [report.position]))[0]:
         raise invalid("position", cause)
-    await region.inbox.post(Positions([position]))
+    await region.inbox.report([position])
     return json_response(ReportsAnswer(1, []), 202)
 
 
@@ -35,29 +43,36 @@ async def report_position(vehicle_id: Id, report: Report, call: Call) -> Respons
 @allow(max_bytes=MAX_BATCH_BYTES)
 async def report_positions(batch: FleetReports, call: Call) -> Response:
     """Many reports at once. One that cannot be used is listed, and does not hold up the rest."""
-    reports, now = batch.positions, call.service.clock.now()
-    homes = await _homes(call, {report.vehicle_id for report in reports})
-    causes = {
-        k: "vehicle_id: is unknown" for k, report in enumerate(reports) if report.vehicle_id not in homes
-    }
-    for region in set(homes.values()):
-        own = {k: report for k, report in enumerate(reports) if homes.get(report.vehicle_id) is region}
-        outside = await call.service.area.refusals(region, [report.position for report in own.values()])
-        positions = []
-        for (k, report), cause in zip(own.items(), outside, strict=True):
-            if cause:
-                causes[k] = f"position: {cause}"
-            elif position := _position(report.vehicle_id, report, now):
-                positions.append(position)
-            else:
-                causes[k] = f"at: {FROM_THE_FUTURE}"
-        if positions:
-            await region.inbox.post(Positions(positions))
+    service, reports = call.service, batch.positions
+    homes, outage = await _homes(service, {report.vehicle_id for report in reports})
+    unfound = "vehicle_id: is unknown" + (", or in a region whose store cannot be reached" if outage else "")
+    causes = {k: unfound for k, report in enumerate(reports) if report.vehicle_id not in homes}
+    by_region = defaultdict[Region, dict[int, FleetReport]](dict)
+    for k, report in enumerate(reports):
+        if region := homes.get(report.vehicle_id):
+            by_region[region][k] = report
+    for found in await asyncio.gather(*(_report(service, *own) for own in by_region.items())):
+        causes |= found
     refused = [RefusedReport(k, reports[k].vehicle_id, cause) for k, cause in sorted(causes.items())]
     return json_response(ReportsAnswer(len(reports) - len(refused), refused), 202)
 
 
-def _position(vehicle_id: str, report: Report, now: int) -> Position | None:
+async def _report(service: Service, region: Region, reports: dict[int, FleetReport]) -> dict[int, str]:
+    """Stores the usable reports, and returns the cause for each of the others."""
+    outside = await service.area.refusals(region, [report.position for report in reports.values()])
+    now, positions, causes = service.clock.now(), [], {}
+    for (k, report), cause in zip(reports.items(), outside, strict=True):
+        if cause:
+            causes[k] = f"position: {cause}"
+        elif position := _position(report.vehicle_id, report, now):
+            positions.append(position)
+        else:
+            causes[k] = f"at: {FROM_THE_FUTURE}"
+    await region.inbox.report(positions)
+    return causes
+
+
+def _position(vehicle_id: str, report: Report | FleetReport, now: int) -> Position | None:
     """None if it is dated too far ahead to be a clock's error."""
     at = now if report.at is None else int(report.at.timestamp())
     if at > now + CLOCK_SKEW_SECONDS:
@@ -65,15 +80,16 @@ def _position(vehicle_id: str, report: Report, now: int) -> Position | None:
     return Position(vehicle_id, report.position.lat, report.position.lon, min(at, now))
 
 
-async def _homes(call: Call, vehicle_ids: set[str]) -> dict[str, Region]:
+async def _homes(service: Service, vehicle_ids: set[str]) -> tuple[dict[str, Region], bool]:
+    """Also says if a region could not be asked. That must not make the other regions' vehicles silent."""
     homes: dict[str, Region] = {}
     outage = None
-    for region in call.service.regions.values():
+    for region in service.regions.values():
         try:
             if sought := vehicle_ids - homes.keys():
                 homes |= dict.fromkeys(sought - await region.records.unknown_vehicles(list(sought)), region)
         except StoreUnavailableError as error:
             outage = error
-    if outage and vehicle_ids - homes.keys():
+    if outage and not homes:
         raise outage
-    return homes
+    return homes, outage is not None

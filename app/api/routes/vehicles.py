@@ -14,6 +14,7 @@ from app.api.problems import Problem, documented, invalid
 from app.api.service import Service
 from app.engine.events import Refusal
 from app.engine.model import Vehicle, VehicleStatus
+from app.engine.settings import Settings
 from app.store.documents import VehicleDocument
 from app.store.inbox import Credentials, Registration
 from app.store.messages import GoOffline, Register, to_json
@@ -35,7 +36,7 @@ async def register_vehicle(vehicle_id: Id, terms: VehicleTerms, call: Call) -> R
     if terms.webhook_url is not None and (refusal := service.webhook_hosts.refusal(terms.webhook_url)):
         raise invalid("webhook_url", refusal)
     region, node, _ = await service.area.locate("position", terms.position)
-    vehicle = _new_vehicle(vehicle_id, node, terms, service)
+    vehicle = _new_vehicle(vehicle_id, node, terms, service.settings[region.name], service.clock.now())
     message = Register(vehicle_id, node, vehicle.capacity, vehicle.wheelchair_places, vehicle.shift_end)
     if known := await service.find(vehicle_id, Records.vehicle):
         await _leave_old_terms(service, *known, region, message)
@@ -70,12 +71,11 @@ async def go_offline(vehicle_id: Id, call: Call) -> Response:
     return json_response((await region.records.vehicle(vehicle_id) or stored).document)
 
 
-def _new_vehicle(vehicle_id: str, node: int, terms: VehicleTerms, service: Service) -> Vehicle:
-    now = service.clock.now()
+def _new_vehicle(vehicle_id: str, node: int, terms: VehicleTerms, settings: Settings, now: int) -> Vehicle:
     shift_end = None if terms.shift_end is None else int(terms.shift_end.timestamp())
     if shift_end is not None and not now <= shift_end <= now + MAX_SHIFT_SECONDS:
         raise invalid("shift_end", "should be in the future, and at most a year ahead")
-    capacity = service.settings.capacity or terms.capacity
+    capacity = settings.capacity or terms.capacity
     places = min(terms.wheelchair_places, capacity)
     return Vehicle(vehicle_id, capacity, places, shift_end, VehicleStatus.ACTIVE, node, now, now, ())
 

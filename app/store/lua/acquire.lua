@@ -13,7 +13,7 @@ if holder and holder ~= given.holder then
 end
 
 redis.call('SET', lease, given.holder, 'PX', given.lease_milliseconds)
-redis.call('HSET', state, 'fence', given.fence)
+redis.call('HSET', state, 'fence', given.fence, 'settings', given.settings)
 return {
   redis.call('HINCRBY', state, 'term', 1),
   redis.call('HINCRBY', state, 'short_terms', 1),

@@ -6,10 +6,10 @@ if redis.call('HGET', state, 'network') ~= given.network then
   return redis.error_reply('the region is not tied to the network of this process')
 end
 
-local results = {}
+local backlog, results = redis.call('XLEN', inbox), {}
 for index, item in ipairs(given.items) do
   results[index] = 0
-  if not item.max_backlog or redis.call('XLEN', inbox) < item.max_backlog then
+  if backlog < item.max_backlog then
     redis.call('XADD', inbox, '*', 'message', item.message)
     results[index] = 1
   end

@@ -6,5 +6,5 @@ local given = cmsgpack.unpack(ARGV[1])
 if redis.call('HGET', state, 'fence') ~= given.fence then
   return false
 end
-redis.call('HDEL', state, 'fence', 'short_terms')
+redis.call('HDEL', state, 'fence', 'settings', 'short_terms')
 return redis.call('DEL', lease)

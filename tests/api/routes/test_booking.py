@@ -4,8 +4,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from app.engine.settings import Settings
 from app.store.limits import Limits
-from tests.rig import bearer, corner, ride
+from tests.rig import bearer, corner, eventually, ride
 
 JSON = {"Content-Type": "application/json"}
 
@@ -214,3 +215,16 @@ async def test_past_the_backlog_new_work_is_refused_but_confirmations_get_throug
     assert (answers[-1].json()["code"], answers[-1].headers["retry-after"]) == ("overloaded", "1")
     assert (await confirmation).status_code == 200
     assert await api.metric("requests_decided_total") == 4
+
+
+async def test_deadlines_follow_the_dispatchers_settings(rig):
+    api = await rig.api()
+    rig.settings = Settings(rules="paper", gamma=2)
+    await rig.dispatcher()
+
+    async def adopted():
+        return (await api.read("/regions"))[0]["rules"] == "paper"
+
+    await eventually(adopted)
+    booked = await api.book()
+    assert booked["deadline"] == later(booked["created_at"], 100)
