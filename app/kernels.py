@@ -42,9 +42,17 @@ def allocating_kernel(function: Function) -> Function:
 def _compile(function: Function, **options: bool) -> Function:
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_compiled_dir())
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        compiled = numba.njit(cache=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    # Left alone, Numba compiles a kernel again for each constant and integer width that another passes it.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, keywords: resolve(tuple(map(_widen, arguments)), keywords)
+    return cast(Function, compiled)
+
+
+def _widen(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
 
 
 @cache
@@ -53,6 +61,6 @@ def _compiled_dir() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"kernel\ndef " in source or b"np.dtype(" in source:
+        if any(mark in source for mark in (b"kernel\ndef ", b"np.dtype(", b"intrinsic(")):
             digest.update(source)
     return cache_dir() / "kernels" / digest.hexdigest()[:16]

@@ -58,11 +58,12 @@ def cheapest_insertion(
 
         # The soonest that the drop-off could be left if it came next, counted from this stop's departure.
         ride, pickup_after, approach = FAR, NONE, FAR
+        reach = trip.latest_pickup - dwell - stop.departure
+        in_reach = in_reach and lower_bound(roads, stop.node, trip.pickup) <= reach
         if in_reach:
-            approach = to_pinned(
-                roads, TO_PICKUP, stop.node, trip.pickup, trip.latest_pickup - dwell - stop.departure
-            )
-            in_reach = approach != FAR
+            onward = trip.direct if last else lower_bound(roads, trip.pickup, route[k + 1].node)
+            limit = min(reach, most + old_leg - dwell - onward)
+            approach = to_pinned(roads, TO_PICKUP, stop.node, trip.pickup, limit)
             ride, pickup_after = approach + trip.direct + 2 * dwell, k
         if detour != FAR:
             limit = min(ride, most + old_leg, trip.latest_dropoff - stop.departure) - detour - dwell
@@ -76,7 +77,7 @@ def cheapest_insertion(
             if delay <= most:
                 best, best_pickup, best_dropoff = delay, pickup_after, k
 
-        if in_reach and not last:
+        if approach != FAR and not last:
             delay = approach + dwell - old_leg
             limit = min(detour - 1, best - 1 - dwell, stop.slack) - delay
             onward = from_pinned(roads, FROM_PICKUP, trip.pickup, route[k + 1].node, limit)

@@ -9,14 +9,14 @@ from scipy.sparse.csgraph import dijkstra
 
 from app.kernels import Ints
 from app.roads.graph import RoadGraph
-from app.roads.travel import LANDMARK_COLUMNS
+from app.roads.simd import LANES
 
 
 def build_potentials(graph: RoadGraph) -> Ints:
     matrix = graph.matrix()
     columns = []
     remoteness = dijkstra(matrix, indices=0)
-    for picked in range(LANDMARK_COLUMNS // 2):
+    for picked in range(LANES // 2):
         landmark = int(remoteness.argmax())
         outward, inward = dijkstra(matrix, indices=landmark), dijkstra(matrix.T, indices=landmark)
         columns += [outward, -inward]

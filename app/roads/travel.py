@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.kernels import Ints, Records, inline_kernel, kernel
+from app.roads.simd import greatest_rise
 
 FAR = 1 << 29
 """Longer than any journey, and small enough that a few of them add up within 32 bits."""
 LEAVING, ARRIVING = 0, 1
-LANDMARK_COLUMNS = 16
 PIN_ROWS = 5
 SPARE_ROW = PIN_ROWS - 1
 
@@ -37,10 +37,7 @@ class Roads(NamedTuple):
 @inline_kernel
 def lower_bound(roads: Roads, source: int, target: int) -> int:
     """Never more than the travel time, and usually close to it."""
-    bound = np.int32(0)
-    for column in range(LANDMARK_COLUMNS):
-        bound = max(bound, np.int32(roads.potentials[target, column] - roads.potentials[source, column]))
-    return int(bound)
+    return max(0, greatest_rise(roads.potentials, source, target))
 
 
 @inline_kernel
