@@ -14,6 +14,9 @@ from app.roads.snapping import Heading
 
 FORGET_SECONDS = 6 * 3600
 """An empty vehicle that is silent for this long has gone offline without saying so."""
+TURN_DOUBT_SECONDS = 10
+"""A fresh report from before the vehicle's last turn is a sign of life only: it would place the turn too early."""
+AGREEMENT_SECONDS = 4
 
 
 @dataclass(slots=True, eq=False)
@@ -63,6 +66,11 @@ class Drivers:
         driver.check_at = NEVER
         self._fleet.remove_vehicle(driver.row)
 
+    def excuse_silence(self, now: int) -> None:
+        for driver in self.by_id.values():
+            if not self._fleet.plans.vehicles["frozen"].item(driver.row):
+                driver.heard_at = max(driver.heard_at, now)
+
     def go_offline(self, driver: Driver) -> None:
         self.set_status(driver, VehicleStatus.OFFLINE)
         self._reassignment.release_all(driver.row, Reason.VEHICLE_OFFLINE)
@@ -72,10 +80,13 @@ class Drivers:
         at = min(event.at, board.now)
         if at <= driver.located_at:
             return Refusal.STALE_POSITION
-        driver.located_at = at
+        driver.located_at, was_silent = at, driver.status is VehicleStatus.SILENT
         self._hear(driver)
-        goal = fleet.plans.vehicles["goal_node"].item(driver.row)
-        node, seconds = self._likeliest(event.headings, goal)
+        vehicle = fleet.plans.vehicles[driver.row]
+        if at < vehicle["turned_at"] and board.now - at <= TURN_DOUBT_SECONDS and not was_silent:
+            return None
+        goal = int(vehicle["goal_node"])
+        node, seconds = self._likeliest(driver.row, goal, event.headings, at)
         lateness = locate(fleet.roads, fleet.plans, driver.row, node, at + seconds)
         if node == goal and seconds == 0 and not len(fleet.route(driver.row)):
             reposition(fleet.plans, driver.row, NONE)
@@ -162,12 +173,21 @@ class Drivers:
             fleet.roads, fleet.plans, driver.row, position_of(fleet.plans, driver.row, ride.slot, pickup)
         )
 
-    def _likeliest(self, headings: tuple[Heading, ...], goal: int) -> Heading:
-        """A point on a two-way street does not say which way the vehicle faces; its route does."""
+    def _likeliest(self, row: int, goal: int, headings: tuple[Heading, ...], at: int) -> Heading:
+        """A point on a two-way street does not say which way the vehicle faces.
+
+        It faces the way that agrees with the plan, or failing that the way to its goal.
+        """
         if len(headings) == 1 or goal == NONE:
             return min(headings, key=lambda heading: heading.seconds)
         seconds = self._board.network.seconds
-        return min(headings, key=lambda heading: heading.seconds + seconds(heading.node, goal))
+        node, departure, *_ = self._fleet.plans.stops.item(row, 0)
+        planned = departure + seconds(node, goal)
+        delays = {
+            heading: at + heading.seconds + seconds(heading.node, goal) - planned for heading in headings
+        }
+        closest = min(headings, key=lambda heading: abs(delays[heading]))
+        return closest if abs(delays[closest]) <= AGREEMENT_SECONDS else min(headings, key=delays.__getitem__)
 
     def _hear(self, driver: Driver) -> None:
         driver.heard_at = self._board.now

@@ -19,13 +19,13 @@ from app.engine.events import (
     VehicleRegistered,
     VehicleWentOffline,
 )
-from app.engine.insertion import estimate
 from app.engine.methods import create_method
 from app.engine.model import Changes, Quote, Reason, Request, Status, Vehicle
 from app.engine.overview import Overview
 from app.engine.plans import NONE
 from app.engine.policy import LEAVE, STAY
 from app.engine.rebalancing import Rebalancer
+from app.engine.scan import estimate
 from app.engine.settings import Settings
 from app.engine.visits import DROPOFF, PICKUP
 from app.kernels import Records
@@ -101,6 +101,10 @@ class Engine:
             board.now = now
         board.fire_timers()
 
+    def excuse_silence(self, now: int) -> None:
+        """The service could not hear until `now`, so vehicles that were not silent before are not silent yet."""
+        self._drivers.excuse_silence(now)
+
     def next_wakeup(self) -> int | None:
         return self._board.next_timer()
 
@@ -161,9 +165,9 @@ class Engine:
         if reason := board.fleet.cannot_hold(request):
             board.reject(ride, reason)
             return None
-        self._method.arrive(ride)
         if self._rebalancer:
             self._rebalancer.observe(ride)
+        self._method.arrive(ride)
         return None
 
     def _end(self, event: RequestCancelled | RequestClosed) -> Refusal | None:

@@ -1,24 +1,24 @@
 """Kernels that improve provisional plans by moving trips whose windows are still open."""
 
-from app.engine.groups import added_driving, sort_offers
+from app.engine.groups import added_driving
 from app.engine.insertion import (
     TO_PICKUP,
     cheapest_insertion,
-    cheapest_vehicle,
-    list_offers,
+    insert_trip,
+    no_insertion,
     pin_trip,
-    place,
     unpin_trip,
-    within_reach,
 )
 from app.engine.plans import BEST, NONE, TRIAL, WITHOUT, Plans
-from app.engine.routes import adopt, can_move, copy_route, driving, insert_trip, locked_stops, remove_trip
+from app.engine.pricing import added_price, driving_ceiling, price
+from app.engine.routes import adopt, can_move, copy_route, locked_stops, remove_trip
+from app.engine.scan import cheapest_vehicle, list_offers, place, sort_offers, within_reach
 from app.engine.settings import REJECTION_PENALTY
 from app.kernels import Ints, kernel
 from app.roads.travel import FAR, Roads, to_pinned
 
-DISPLACEMENTS_TRIED = 6
-GROUP_VEHICLES_TRIED = 3
+DISPLACEMENTS_TRIED = 4
+GROUP_VEHICLES_TRIED = 2
 
 
 @kernel
@@ -34,7 +34,7 @@ def review(roads: Roads, plans: Plans, slots: Ints) -> None:
 
 @kernel
 def squeeze_in(roads: Roads, plans: Plans, slot: int) -> int:
-    """Place a trip, moving another out of its way if need be. Returns the added driving, or FAR."""
+    """Place a trip, moving another out of its way if need be. Returns the added price, or FAR."""
     cost = place(roads, plans, slot)
     return displace(roads, plans, slot) if cost == FAR else cost
 
@@ -46,41 +46,38 @@ def relocate(roads: Roads, plans: Plans, slot: int) -> None:
     own = trip.vehicle
     gain = _draft_without(roads, plans, own, slot)
     since = NONE if plans.vehicles[own].edition > trip.reviewed else trip.reviewed
-    cost, row, pickup_after, dropoff_after = cheapest_vehicle(
-        roads, plans, slot, gain - state.min_gain + 1, since
-    )
+    cost, row, insertion = cheapest_vehicle(roads, plans, slot, gain - state.min_gain + 1, since)
     if row != NONE:
         adopt(plans, WITHOUT, own)
-        insert_trip(roads, plans, row, slot, pickup_after, dropoff_after)
+        insert_trip(plans, row, slot, insertion)
         trip.saved += gain - cost
     trip.reviewed = state.edition
 
 
 @kernel
 def displace(roads: Roads, plans: Plans, slot: int) -> int:
-    """Make room for a trip by moving an open one to another vehicle. Returns the added driving, or FAR."""
-    count = _list_displacements(roads, plans, slot)
+    """Make room for a trip by moving an open one to another vehicle. Returns the added price, or FAR."""
+    count = sort_offers(plans, _list_displacements(roads, plans, slot), DISPLACEMENTS_TRIED)
     # The scans below reuse the front of `offers`, so the few worth trying wait at its back.
-    sort_offers(plans, count, DISPLACEMENTS_TRIED)
-    count = min(count, DISPLACEMENTS_TRIED)
     shortlist = plans.offers[len(plans.offers) - count :]
     for k in range(count):
         shortlist[k] = plans.offers[k]
 
-    best, chosen, refuge = FAR, NONE, (FAR, NONE, NONE, NONE)
-    for k in range(count):
-        found = cheapest_vehicle(
-            roads, plans, shortlist[k].displaced, min(FAR, best - shortlist[k].cost), NONE
-        )
-        if found[1] != NONE:
-            best, chosen, refuge = shortlist[k].cost + found[0], k, found
+    best, chosen, refuge, insertion = FAR, NONE, NONE, no_insertion()
+    for k, offer in enumerate(shortlist):
+        cost, row, found = cheapest_vehicle(roads, plans, offer.displaced, min(FAR, best - offer.cost), NONE)
+        if row != NONE:
+            best, chosen, refuge, insertion = offer.cost + cost, k, row, found
     if chosen == NONE:
         return FAR
-    offer = shortlist[chosen]
-    remove_trip(roads, plans, offer.vehicle, offer.displaced)
-    insert_trip(roads, plans, offer.vehicle, slot, offer.pickup_after, offer.dropoff_after)
-    insert_trip(roads, plans, refuge[1], offer.displaced, refuge[2], refuge[3])
-    plans.trips[offer.displaced].saved += REJECTION_PENALTY * plans.trips[slot].direct
+    row, displaced, trip = shortlist[chosen].vehicle, shortlist[chosen].displaced, plans.trips[slot]
+    _draft_without(roads, plans, row, displaced)
+    pin_trip(roads, trip)
+    insert_trip(plans, WITHOUT, slot, cheapest_insertion(roads, plans, WITHOUT, trip, FAR))
+    unpin_trip(roads, trip)
+    adopt(plans, WITHOUT, row)
+    insert_trip(plans, refuge, displaced, insertion)
+    plans.trips[displaced].saved += REJECTION_PENALTY * trip.direct
     return best
 
 
@@ -101,54 +98,53 @@ def _list_displacements(roads: Roads, plans: Plans, slot: int) -> int:
         for k in range(1 + locked_stops(plans, row), plans.vehicles[row].count + 1):
             if route[k].seats > 0 and plans.trips[route[k].trip].movable:
                 gain = _draft_without(roads, plans, row, route[k].trip)
-                cost, pickup_after, dropoff_after = cheapest_insertion(roads, plans, WITHOUT, trip, FAR)
-                if cost != FAR and cost - gain < offer.cost:
-                    offer.cost, offer.vehicle, offer.displaced = cost - gain, row, route[k].trip
-                    offer.pickup_after, offer.dropoff_after = pickup_after, dropoff_after
+                insertion = cheapest_insertion(roads, plans, WITHOUT, trip, FAR)
+                if insertion.driving != FAR:
+                    cost = added_price(plans, WITHOUT, slot, insertion) - gain
+                    if cost < offer.cost:
+                        offer.cost, offer.vehicle, offer.displaced = cost, row, route[k].trip
         count += offer.cost != FAR
     unpin_trip(roads, trip)
     return count
 
 
 @kernel
-def move_group(roads: Roads, plans: Plans, slots: Ints) -> bool:
-    """Bring a group together in one vehicle, if that lowers the cost. Members need not have a place yet."""
+def move_group(roads: Roads, plans: Plans, slots: Ints) -> None:
+    """Bring a group together in one vehicle, if that lowers the price. Members need not have a place yet."""
     gain = 0
     for k, slot in enumerate(slots):
         row = plans.trips[slot].vehicle
         if not can_move(plans, slot):
-            return False
+            return
         if row == NONE:
             gain += REJECTION_PENALTY * plans.trips[slot].direct
         elif not _carries_any(plans, row, slots[:k]):
             gain += _draft_without_group(roads, plans, row, slots)
 
-    ceiling = gain - plans.state[0].min_gain + 1
-    count = list_offers(roads, plans, slots[0], ceiling)
-    sort_offers(plans, count, GROUP_VEHICLES_TRIED)
-    count = min(count, GROUP_VEHICLES_TRIED)
+    best, best_row = gain - plans.state[0].min_gain + 1, NONE
+    count = list_offers(roads, plans, slots[0], driving_ceiling(plans, best))
+    count = sort_offers(plans, count, GROUP_VEHICLES_TRIED)
     for k, slot in enumerate(slots):
         row = plans.trips[slot].vehicle
         if row != NONE and not _carries_any(plans, row, slots[:k]):
             plans.offers[count].vehicle = row
             count += 1
 
-    best, best_row = ceiling, NONE
     for offer in plans.offers[:count]:
         _draft_without_group(roads, plans, offer.vehicle, slots)
-        cost = added_driving(roads, plans, WITHOUT, slots, best)
-        if cost < best:
-            best, best_row = cost, offer.vehicle
-            copy_route(plans, TRIAL, BEST)
+        if added_driving(roads, plans, WITHOUT, slots, driving_ceiling(plans, best)) != FAR:
+            cost = price(plans, TRIAL) - price(plans, WITHOUT)
+            if cost < best:
+                best, best_row = cost, offer.vehicle
+                copy_route(plans, TRIAL, BEST)
     if best_row == NONE:
-        return False
+        return
     for slot in slots:
         trip = plans.trips[slot]
         trip.saved += (gain - best) // len(slots)
         if trip.vehicle != NONE and trip.vehicle != best_row:
             remove_trip(roads, plans, trip.vehicle, slot)
     adopt(plans, BEST, best_row)
-    return True
 
 
 @kernel
@@ -161,10 +157,10 @@ def _carries_any(plans: Plans, row: int, slots: Ints) -> bool:
 
 @kernel
 def _draft_without(roads: Roads, plans: Plans, row: int, slot: int) -> int:
-    """Copy a route into the WITHOUT draft, less one trip, and return the driving that this saves."""
+    """Copy a route into the WITHOUT draft, less one trip, and return how far that lowers its price."""
     copy_route(plans, row, WITHOUT)
     remove_trip(roads, plans, WITHOUT, slot)
-    return driving(plans, row) - driving(plans, WITHOUT)
+    return price(plans, row) - price(plans, WITHOUT)
 
 
 @kernel
@@ -173,4 +169,4 @@ def _draft_without_group(roads: Roads, plans: Plans, row: int, slots: Ints) -> i
     for slot in slots:
         if plans.trips[slot].vehicle == row:
             remove_trip(roads, plans, WITHOUT, slot)
-    return driving(plans, row) - driving(plans, WITHOUT)
+    return price(plans, row) - price(plans, WITHOUT)

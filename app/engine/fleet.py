@@ -43,7 +43,7 @@ class Fleet:
         self._free_rows: list[int] = []
         self._free_slots: list[int] = []
         state = np.zeros(1, STATE)
-        state[0] = (0, rules.dwell, rules.reaction, rules.lock, rules.min_gain, simulated, DRAFTS, 0, 0)
+        state[0] = (0, rules.dwell, rules.reaction, rules.lock, rules.min_gain, simulated, DRAFTS, 0, 0, 0)
         self.plans = Plans(
             state=state,
             trips=np.zeros(0, TRIP),

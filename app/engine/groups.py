@@ -1,10 +1,11 @@
 """Kernels that cost a group of trips, alone or on a vehicle, and give it to one."""
 
-from app.engine.insertion import TO_PICKUP, within_reach
+from app.engine.insertion import TO_PICKUP
 from app.engine.model import NEVER
 from app.engine.ordering import append_trip, reorder
 from app.engine.plans import BEST, MAX_ORDERED, NONE, TRIAL, Plans
 from app.engine.routes import adopt, copy_route, driving, locked_stops
+from app.engine.scan import sort_offers, within_reach
 from app.kernels import Ints, kernel
 from app.roads.travel import ARRIVING, FAR, Roads, pin, to_pinned, unpin
 
@@ -82,19 +83,4 @@ def _rank_by_approach(roads: Roads, plans: Plans, slots: Ints) -> int:
                 kept += 1
         unpin(roads, TO_PICKUP, trip.pickup, ARRIVING)
         count = kept
-    sort_offers(plans, count, count)
-    return count
-
-
-@kernel
-def sort_offers(plans: Plans, count: int, wanted: int) -> None:
-    """Bring the `wanted` cheapest of the first `count` offers to the front, in order."""
-    offers, spare = plans.offers, len(plans.offers) - 1
-    for front in range(min(wanted, count)):
-        cheapest = front
-        for k in range(front + 1, count):
-            if offers[k].cost < offers[cheapest].cost:
-                cheapest = k
-        offers[spare] = offers[cheapest]
-        offers[cheapest] = offers[front]
-        offers[front] = offers[spare]
+    return sort_offers(plans, count, count)

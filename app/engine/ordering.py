@@ -1,7 +1,7 @@
 """Kernels that put a draft's stops in their cheapest feasible order, by branch and bound."""
 
 from app.engine.plans import MAX_ORDERED, NONE, Plans
-from app.engine.routes import describe_stop, schedule
+from app.engine.routes import open_stop, schedule
 from app.kernels import inline_kernel, kernel
 from app.roads.travel import FAR, LEAVING, SPARE_ROW, Roads, from_pinned, pin, unpin
 
@@ -12,10 +12,8 @@ MAX_STEPS = 2000
 @inline_kernel
 def append_trip(plans: Plans, draft: int, slot: int) -> None:
     """Add a trip's stops at the end, unscheduled, for `reorder` to place."""
-    vehicle = plans.vehicles[draft]
-    describe_stop(plans.stops[draft, vehicle.count + 1], plans.trips[slot], slot, True)
-    describe_stop(plans.stops[draft, vehicle.count + 2], plans.trips[slot], slot, False)
-    vehicle.count += 2
+    for pickup in (True, False):
+        open_stop(plans, draft, slot, pickup, plans.vehicles[draft].count + 1)
 
 
 @kernel

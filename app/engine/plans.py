@@ -11,8 +11,8 @@ import numpy as np
 from app.kernels import Ints, Records
 
 NONE = -1
-DRAFTS = 3
-TRIAL, BEST, WITHOUT = range(DRAFTS)
+DRAFTS = 4
+TRIAL, BEST, WITHOUT, PRICED = range(DRAFTS)
 """The first rows are drafts: copies on which a search tries changes without touching a real route."""
 PATH_NODES = 32
 """How much of its path a vehicle remembers before it looks up more."""
@@ -66,6 +66,7 @@ VEHICLE = np.dtype(
         ("driven", np.bool_),  # Since its last visit.
         ("changed", np.bool_),  # Since its last snapshot.
         ("announced", np.int64),  # The departure from its next stop in that snapshot.
+        ("turned_at", np.int64),  # When its goal last changed.
         ("goal_node", np.int64),
         ("goal_trip", np.int32),
         ("path_at", np.int16),
@@ -85,6 +86,7 @@ STATE = np.dtype(
         ("rows", np.int64),  # Drafts and vehicles.
         ("visit_count", np.int64),
         ("edition", np.int64),  # Counts changes to routes.
+        ("discount", np.float64),  # The most that is taken off the price of a second of driving.
     ],
     align=True,
 )
@@ -93,8 +95,6 @@ OFFER = np.dtype(
     [
         ("cost", np.int64),
         ("vehicle", np.int64),
-        ("pickup_after", np.int32),
-        ("dropoff_after", np.int32),
         ("displaced", np.int64),
     ],
     align=True,

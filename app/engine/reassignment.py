@@ -1,12 +1,12 @@
 """Finds other vehicles for waiting riders whose own has failed them. Riders on board are never moved."""
 
 from app.engine.board import Board, Ride
-from app.engine.insertion import cheapest_vehicle, place
 from app.engine.methods.base import Method
 from app.engine.model import Reason, Status
 from app.engine.movement import reposition
 from app.engine.plans import NONE
-from app.engine.routes import insert_trip, locked_stops
+from app.engine.routes import locked_stops
+from app.engine.scan import hand_over, place
 from app.roads.travel import FAR
 
 RESCUE_SECONDS = 600
@@ -42,15 +42,10 @@ class Reassignment:
                 continue
             delay = max(0, eta - WORTHWHILE_SECONDS - request.latest_pickup)
             fleet.set_limits(ride.slot, request.latest_pickup + delay, request.deadline + delay)
-            _, other, pickup_after, dropoff_after = cheapest_vehicle(
-                fleet.roads, fleet.plans, ride.slot, FAR, NONE
-            )
-            if other == NONE:
+            if not hand_over(fleet.roads, fleet.plans, ride.slot):
                 fleet.set_limits(ride.slot, request.latest_pickup, request.deadline)
                 continue
             self._extend(ride, delay)
-            board.unplace(ride)
-            insert_trip(fleet.roads, fleet.plans, other, ride.slot, pickup_after, dropoff_after)
             if not ride.open:
                 self._tell(ride, Reason.VEHICLE_LATE)
                 board.confirm(ride)

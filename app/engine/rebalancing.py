@@ -1,29 +1,42 @@
-"""Sends idle vehicles toward where riders have lately been missed or reached from far away."""
+"""Moves free vehicles toward the demand that the recent past suggests. Works with any method."""
 
 import numpy as np
 
 from app.engine.board import Board, Ride
-from app.engine.movement import reposition
-from app.engine.plans import NONE
+from app.engine.forecast import CALL, ZONE, Forecast, note_call, refresh
+from app.engine.repositioning import send_free_vehicles
+from app.roads.zones import cut_zones
 
-FAR_PICKUP_SECONDS = 120
+ZONE_METRES = 250
+PERIOD_SECONDS = 15
+REMEMBERED_CALLS = 1500
+MIN_WATCHED_SECONDS = 120
+"""The first few calls are not read as a rate."""
 
 
 class Rebalancer:
+    """Requests drive it, not a timer, so that a fleet with no demand stands still."""
+
     def __init__(self, board: Board) -> None:
         self._board, self._fleet = board, board.fleet
+        centres, zone_of = cut_zones(board.network.graph, ZONE_METRES)
+        zones = np.zeros(len(centres), ZONE)
+        zones["free_share"] = 1
+        self._forecast = Forecast(np.zeros(REMEMBERED_CALLS, CALL), zones, centres, zone_of)
+        self._calls = 0
+        self._next_round = 0
 
     def observe(self, ride: Ride) -> None:
-        fleet, request = self._fleet, ride.request
-        row = NONE if request.status.final else fleet.vehicle_of(ride.slot)
-        if row != NONE:
-            route = fleet.route(row)
-            if route["departure"][route["trip"] == ride.slot][0] - self._board.now <= FAR_PICKUP_SECONDS:
-                return
-        vehicles = fleet.plans.vehicles
-        idle = np.flatnonzero(vehicles["available"] & (vehicles["goal_node"] == NONE))
-        if len(idle):
-            seconds = self._board.network.seconds_between(
-                fleet.plans.nodes[idle], [request.pickup] * len(idle)
-            )
-            reposition(fleet.plans, int(idle[seconds.argmin()]), request.pickup)
+        """Call it before the request has a vehicle."""
+        roads, plans, forecast, now = self._fleet.roads, self._fleet.plans, self._forecast, self._board.now
+        self._calls += note_call(roads, plans, forecast, ride.slot, self._calls % REMEMBERED_CALLS)
+        if self._calls and now >= self._next_round:
+            self._next_round = now + PERIOD_SECONDS
+            self._board.at(now, self._send)
+
+    def _send(self) -> None:
+        roads, plans = self._fleet.roads, self._fleet.plans
+        forecast = self._forecast._replace(calls=self._forecast.calls[: self._calls])
+        watched = self._board.now - int(forecast.calls["at"].min())
+        refresh(plans, forecast, max(watched, MIN_WATCHED_SECONDS))
+        send_free_vehicles(roads, plans, forecast)

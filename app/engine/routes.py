@@ -3,7 +3,7 @@
 from app.engine.model import NEVER
 from app.engine.plans import DRAFTS, NONE, Plans
 from app.engine.visits import NO_REQUEST, TURN
-from app.kernels import Records, inline_kernel, kernel
+from app.kernels import inline_kernel, kernel
 from app.roads.travel import Roads, travel_seconds
 
 
@@ -75,14 +75,6 @@ def copy_route(plans: Plans, source: int, destination: int) -> None:
         plans.stops[destination, k] = plans.stops[source, k]
 
 
-@inline_kernel
-def describe_stop(stop: Records, trip: Records, slot: int, pickup: bool) -> None:
-    sign = 1 if pickup else -1
-    stop.trip, stop.seats, stop.wheelchairs = slot, sign * trip.seats, sign * trip.wheelchairs
-    stop.node = trip.pickup if pickup else trip.dropoff
-    stop.latest = trip.latest_pickup if pickup else trip.latest_dropoff
-
-
 @kernel
 def measure_leg(roads: Roads, plans: Plans, row: int, k: int) -> None:
     if k <= plans.vehicles[row].count:
@@ -91,15 +83,23 @@ def measure_leg(roads: Roads, plans: Plans, row: int, k: int) -> None:
         )
 
 
-@kernel
-def add_stop(roads: Roads, plans: Plans, row: int, slot: int, pickup: bool, after: int) -> None:
-    vehicle, route = plans.vehicles[row], plans.stops[row]
-    for k in range(vehicle.count, after, -1):
-        route[k + 1] = route[k]
+@inline_kernel
+def open_stop(plans: Plans, row: int, slot: int, pickup: bool, k: int) -> None:
+    """Make stop `k` one of the trip's. The legs around it are left for the caller to set."""
+    vehicle, route, trip = plans.vehicles[row], plans.stops[row], plans.trips[slot]
+    for later in range(vehicle.count, k - 1, -1):
+        route[later + 1] = route[later]
     vehicle.count += 1
-    describe_stop(route[after + 1], plans.trips[slot], slot, pickup)
-    measure_leg(roads, plans, row, after + 1)
-    measure_leg(roads, plans, row, after + 2)
+    stop, sign = route[k], 1 if pickup else -1
+    stop.trip, stop.seats, stop.wheelchairs = slot, sign * trip.seats, sign * trip.wheelchairs
+    stop.node = trip.pickup if pickup else trip.dropoff
+    stop.latest = trip.latest_pickup if pickup else trip.latest_dropoff
+
+
+@kernel
+def append_stop(roads: Roads, plans: Plans, row: int, slot: int, pickup: bool) -> None:
+    open_stop(plans, row, slot, pickup, plans.vehicles[row].count + 1)
+    measure_leg(roads, plans, row, plans.vehicles[row].count)
 
 
 @inline_kernel
@@ -109,17 +109,6 @@ def drop_stop(plans: Plans, row: int, k: int) -> None:
     for later in range(k, vehicle.count):
         route[later] = route[later + 1]
     vehicle.count -= 1
-
-
-@kernel
-def insert_trip(
-    roads: Roads, plans: Plans, row: int, slot: int, pickup_after: int, dropoff_after: int
-) -> None:
-    """Both positions count the stops of the route as it was."""
-    catch_up(plans, row)
-    add_stop(roads, plans, row, slot, False, dropoff_after)
-    add_stop(roads, plans, row, slot, True, pickup_after)
-    publish(plans, row)
 
 
 @kernel
@@ -159,6 +148,7 @@ def publish(plans: Plans, row: int) -> None:
         if vehicle.driven:
             record_visit(plans, row, TURN, NO_REQUEST)
         vehicle.goal_node, vehicle.goal_trip, vehicle.path_length = node, slot, 0
+        vehicle.turned_at = state.now
     state.edition += 1
     vehicle.edition, vehicle.changed = state.edition, True
     plans.due[row] = NEVER if node == NONE or vehicle.frozen else state.now

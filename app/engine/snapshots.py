@@ -9,7 +9,7 @@ from app.engine.drivers import Driver, Drivers
 from app.engine.model import NEVER, Changes, Request, Stop, StopKind, Vehicle, VehicleStatus
 from app.engine.movement import ETA_TOLERANCE
 from app.engine.plans import NONE
-from app.engine.routes import add_stop, publish
+from app.engine.routes import append_stop, publish
 
 
 def take_changes(board: Board, drivers: Drivers) -> Changes:
@@ -79,13 +79,13 @@ def _restore_vehicle(board: Board, drivers: Drivers, vehicle: Vehicle) -> None:
     row, stranded = driver.row, False
     fleet.set_terms(row, vehicle.capacity, vehicle.wheelchair_places, vehicle.shift_end)
     fleet.reserve_stops(len(vehicle.stops))
-    for position, stop in enumerate(vehicle.stops):
+    for stop in vehicle.stops:
         if stop.request_id is None:
             fleet.plans.vehicles["target"][row] = stop.node
         else:
             ride = board.by_id[stop.request_id]
             stranded |= ride.request.stranded
-            add_stop(fleet.roads, fleet.plans, row, ride.slot, stop.kind is StopKind.PICKUP, position)
+            append_stop(fleet.roads, fleet.plans, row, ride.slot, stop.kind is StopKind.PICKUP)
     # Whoever is dropped off without being picked up is on board.
     anchor, route = fleet.plans.stops[row, 0], fleet.route(row)
     anchor["seats_taken"], anchor["places_taken"] = -route["seats"].sum(), -route["wheelchairs"].sum()

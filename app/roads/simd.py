@@ -18,7 +18,9 @@ def _greatest_rise(typing_context: Any, table: Any, source: Any, target: Any) ->
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array, first_column = context.make_array(table)(context, builder, arguments[0]), ir.IntType(64)(0)
-        cells = [get_item_pointer(context, builder, table, array, [row, first_column]) for row in arguments[1:]]
+        cells = [
+            get_item_pointer(context, builder, table, array, [row, first_column]) for row in arguments[1:]
+        ]
         before, after = (builder.load(builder.bitcast(cell, vector.as_pointer()), align=4) for cell in cells)
         name = f"llvm.vector.reduce.smax.v{LANES}i32"
         greatest = get_or_insert_function(builder.module, ir.FunctionType(lane, [vector]), name)

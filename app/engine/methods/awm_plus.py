@@ -9,15 +9,17 @@ import numpy as np
 from app.engine.board import Board, Ride
 from app.engine.exchanges import move_group, review, squeeze_in
 from app.engine.grouping import Grouping
-from app.engine.insertion import place
 from app.engine.methods.base import Method
 from app.engine.plans import NONE
 from app.engine.policy import Policy, promptness
 from app.engine.routes import can_move
+from app.engine.scan import place
 from app.roads.travel import FAR
 
 DEFAULT_EPSILON = 0.98
-REVIEW_SECONDS = 10
+DISCOUNT = 0.8
+"""See `pricing`."""
+REVIEW_SECONDS = 20
 FULL_SAVING_SECONDS = 60
 """Saving this much driving earns the whole of the reward's cost term."""
 CONTEXTS = 4
@@ -34,6 +36,7 @@ class AwmPlus(Method):
         epsilon = DEFAULT_EPSILON if settings.epsilon is None else settings.epsilon
         self.policy = Policy(settings.policy or "bandit", epsilon, settings.seed, CONTEXTS)
         self.grouping = Grouping(board) if settings.state_graph else None
+        board.fleet.plans.state["discount"] = DISCOUNT
         self._open: dict[int, Ride] = {}
         self._review_pending = False
 

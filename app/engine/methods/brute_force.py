@@ -8,8 +8,8 @@ import numpy as np
 
 from app.engine.board import Board, Ride
 from app.engine.groups import added_driving, give_group
-from app.engine.insertion import list_offers, place
 from app.engine.methods.base import Method, hold_until
+from app.engine.scan import list_offers, place
 from app.engine.settings import REJECTION_PENALTY
 from app.roads.travel import FAR
 

@@ -1,8 +1,8 @@
 """pruneGDP (Tong and others, 2018): each request goes at once to where it adds least driving."""
 
 from app.engine.board import Ride
-from app.engine.insertion import place
 from app.engine.methods.base import Method
+from app.engine.scan import place
 from app.roads.travel import FAR
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from app.engine.board import Board, Ride
 from app.engine.grouping import Grouping
 from app.engine.groups import place_group
-from app.engine.insertion import place
 from app.engine.methods.base import Method, hold_until
 from app.engine.policy import Policy, promptness
+from app.engine.scan import place
 from app.engine.settings import PolicyName
 from app.roads.travel import FAR
 

@@ -1,0 +1,176 @@
+"""Kernels that forecast where one more free vehicle would be worth most.
+
+A call is a recent request that no busy vehicle could have taken cheaply. Calls are expected to come again at
+the same rate. One is missed unless a free vehicle stands in a zone from which its pickup is in reach, and a
+free vehicle in a zone with many calls does not stay free for long.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from app.engine.insertion import TO_PICKUP, cheapest_insertion, pin_trip, unpin_trip
+from app.engine.plans import DRAFTS, NONE, Plans
+from app.engine.scan import within_reach
+from app.engine.settings import REJECTION_PENALTY
+from app.kernels import Ints, Records, inline_kernel, kernel
+from app.roads.travel import FAR, Roads, to_pinned
+
+HORIZON_SECONDS = 400
+"""How far ahead calls are counted."""
+MEMORY_SECONDS = 900
+"""A call's weight falls by a factor of e in this time."""
+SOON_SECONDS = 150
+"""A vehicle whose route ends within this time counts, in part, as free there."""
+MAX_REACH_SECONDS = 180
+MAX_ZONES = 96
+"""Of one call; its reach shrinks until it has no more."""
+COVER = 3.0
+"""One vehicle that is sure to be free lowers the chance of a miss by a factor of e to this power."""
+DRAIN = 0.7
+"""A vehicle that expects n calls within the horizon is free for 1 / (1 + DRAIN × n) of it."""
+
+CALL = np.dtype(
+    [
+        ("at", np.int64),
+        ("worth", np.float64),  # What a free vehicle at its pickup would have saved.
+        ("expected", np.float64),  # Calls like it within the horizon.
+        ("cover", np.float64),  # Free vehicles expected in its zones.
+        ("count", np.int64),
+        ("zones", np.uint32, MAX_ZONES),
+        ("approaches", np.float32, MAX_ZONES),
+    ],
+    align=True,
+)
+
+ZONE = np.dtype(
+    [
+        ("vehicles", np.float64),  # Free, on their way here, or soon free.
+        ("calls", np.float64),  # Expected for each of those vehicles.
+        ("free_share", np.float64),
+        ("missed", np.float64),  # The worth of the calls in reach that are expected to be missed.
+    ],
+    align=True,
+)
+
+
+class Forecast(NamedTuple):
+    calls: Records
+    zones: Records
+    centres: Ints
+    zone_of: Ints
+
+
+@kernel
+def note_call(roads: Roads, plans: Plans, forecast: Forecast, slot: int, index: int) -> bool:
+    """Write a new trip into `calls[index]`, unless a busy vehicle could take it for its direct time or less."""
+    trip, state = plans.trips[slot], plans.state[0]
+    cost = REJECTION_PENALTY * trip.direct
+    pin_trip(roads, trip)
+    for offer in plans.offers[: within_reach(roads, plans, trip, NONE)]:
+        if cost > trip.direct and plans.vehicles[offer.vehicle].count:
+            cost = min(cost, cheapest_insertion(roads, plans, offer.vehicle, trip, cost).driving)
+    if cost > trip.direct:
+        call = forecast.calls[index]
+        call.at, call.worth = state.now, cost - trip.direct
+        reach = min(trip.latest_pickup - state.dwell - state.now, cost - trip.direct, MAX_REACH_SECONDS)
+        while not _find_zones(roads, forecast, call, trip.pickup, max(0, reach)) and reach > 0:
+            reach = reach * 3 // 4
+    unpin_trip(roads, trip)
+    return bool(cost > trip.direct)
+
+
+@inline_kernel
+def _find_zones(roads: Roads, forecast: Forecast, call: Records, pickup: int, reach: int) -> bool:
+    """Whether all zones in reach of the pinned pickup fit into the call. Its own zone always counts."""
+    own = forecast.zone_of[pickup]
+    call.zones[0], call.approaches[0], call.count = own, 0, 1
+    for zone in range(len(forecast.centres)):
+        approach = to_pinned(roads, TO_PICKUP, forecast.centres[zone], pickup, reach)
+        if approach != FAR and zone != own:
+            if call.count == MAX_ZONES:
+                return False
+            call.zones[call.count], call.approaches[call.count] = zone, approach
+            call.count += 1
+    return True
+
+
+@kernel
+def refresh(plans: Plans, forecast: Forecast, watched_seconds: int) -> None:
+    """Work out each zone's figures from the fleet as it is now and the calls of the last `watched_seconds`."""
+    now, zones = plans.state[0].now, forecast.zones
+    for zone in zones:
+        zone.vehicles = zone.calls = zone.missed = 0
+    for row in range(DRAFTS, plans.state[0].rows):
+        vehicle = plans.vehicles[row]
+        if vehicle.available and vehicle.count:
+            end = plans.stops[row, vehicle.count]
+            zones[forecast.zone_of[end.node]].vehicles += max(0, 1 - (end.departure - now) / SOON_SECONDS)
+        elif vehicle.available:
+            zones[forecast.zone_of[resting_place(plans, row)]].vehicles += 1
+
+    # Cover and free share depend on each other; each refresh takes one step from the last one's answer.
+    scale = HORIZON_SECONDS / MEMORY_SECONDS / (1 - math.exp(-watched_seconds / MEMORY_SECONDS))
+    for call in forecast.calls:
+        call.expected = scale * math.exp((call.at - now) / MEMORY_SECONDS)
+        rivals = _cover(forecast, call) + 1 / COVER
+        each = call.expected * (1 - math.exp(-COVER * rivals)) / rivals
+        for k in range(call.count):
+            zones[call.zones[k]].calls += each
+    for zone in zones:
+        zone.free_share = 1 / (1 + DRAIN * zone.calls)
+    for call in forecast.calls:
+        call.cover = _cover(forecast, call)
+        _add_misses(forecast, call, math.exp(-COVER * call.cover))
+
+
+@kernel
+def shift_vehicle(forecast: Forecast, source: int, target: int) -> None:
+    """Count a free vehicle in another zone, and update the misses that this changes."""
+    leaves, joins = forecast.zones[source], forecast.zones[target]
+    leaves.vehicles -= 1
+    joins.vehicles += 1
+    for call in forecast.calls:
+        lost = gained = False
+        for k in range(call.count):
+            lost |= call.zones[k] == np.uint32(source)
+            gained |= call.zones[k] == np.uint32(target)
+        if lost or gained:
+            before = math.exp(-COVER * call.cover)
+            call.cover += gained * joins.free_share - lost * leaves.free_share
+            _add_misses(forecast, call, math.exp(-COVER * call.cover) - before)
+
+
+@inline_kernel
+def worth_of_another(zone: Records) -> float:
+    return float(zone.missed * (1 - math.exp(-COVER * zone.free_share)))
+
+
+@inline_kernel
+def worth_of_staying(zone: Records) -> float:
+    """What would be missed if one of the zone's vehicles left."""
+    return float(zone.missed * (math.exp(COVER * zone.free_share) - 1))
+
+
+@inline_kernel
+def resting_place(plans: Plans, row: int) -> int:
+    """Where a vehicle with no stops is, or is going."""
+    target: int = plans.vehicles[row].target
+    return plans.stops[row, 0].node if target == NONE else target
+
+
+@inline_kernel
+def _cover(forecast: Forecast, call: Records) -> float:
+    cover = 0.0
+    for k in range(call.count):
+        zone = forecast.zones[call.zones[k]]
+        cover += zone.vehicles * zone.free_share
+    return cover
+
+
+@inline_kernel
+def _add_misses(forecast: Forecast, call: Records, chance: float) -> None:
+    missed = chance * call.expected
+    for k in range(call.count):
+        forecast.zones[call.zones[k]].missed += missed * (call.worth - call.approaches[k])
