@@ -6,7 +6,7 @@ import click
 
 from app.errors import InputError
 
-COMMANDS = ("demo", "serve", "api", "worker", "replay", "simulate", "compare", "network", "trace")
+COMMANDS = ("demo", "serve", "api", "worker", "replay", "simulate", "compare", "network", "trace", "city")
 
 
 class BadInput(click.ClickException):
