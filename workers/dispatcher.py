@@ -14,6 +14,9 @@ from workers.term import Term
 
 LEASE_SECONDS = 3.0
 RETRY_SECONDS = 0.1
+HOPELESS_TERMS = 20
+"""If setting work aside has not ended the crashes by then, they are at least kept from flooding the log."""
+HOPELESS_PAUSE_SECONDS = 1
 
 
 async def dispatch(
@@ -26,12 +29,12 @@ async def dispatch(
     """Runs until `stop` is set. A leader then drains the inbox and hands over the lease."""
     log = structlog.get_logger(region=region.name)
     leadership = region.leadership(lease_seconds)
-    standing_by = False
+    standing_by = blameless = False
     while not stop.is_set():
         recovery = None
         try:
-            if recovery := await leadership.acquire(settings):
-                standing_by = False
+            if recovery := await leadership.acquire(settings, blameless=blameless):
+                standing_by = blameless = False
                 counts = {"requests": len(recovery.requests), "vehicles": len(recovery.vehicles)}
                 log.info("leading", term=recovery.term, **counts)
                 await Term(region, clock, settings, leadership, recovery).run(stop)
@@ -44,7 +47,10 @@ async def dispatch(
             log.warning("stepped_down", cause="fenced")
         except StoreUnavailableError:
             if recovery:
+                blameless = True
                 log.warning("stepped_down", cause="store unavailable")
         except Exception:
             log.exception("stepped_down", cause="crash")
+            if recovery is None or recovery.short_terms > HOPELESS_TERMS:
+                await is_set_within(stop, HOPELESS_PAUSE_SECONDS)
         await is_set_within(stop, RETRY_SECONDS)

@@ -67,14 +67,17 @@ class Leadership:
             "overview_seconds": OVERVIEW_SECONDS,
         }
 
-    async def acquire(self, settings: Settings) -> Recovery | None:
-        """Begins a term, unless another dispatcher holds the lease, and tells the API its settings."""
+    async def acquire(self, settings: Settings, *, blameless: bool = False) -> Recovery | None:
+        """Begins a term, unless another dispatcher holds the lease, and tells the API its settings.
+
+        `blameless` says that the last term was ended by the store, so it does not count as a short one.
+        """
         # The token is random, not counted: a store that loses writes would hand out a count twice.
         self._shared["fence"] = secrets.token_hex(8)
         keys = self._keys
         declared = [keys.state, keys.lease, keys.open_requests, keys.fleet]
         reply = await self._connection.run(
-            "acquire", declared, self._shared | {"settings": to_json(settings)}
+            "acquire", declared, self._shared | {"settings": to_json(settings), "blameless": blameless}
         )
         if reply is None:
             return None

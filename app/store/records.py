@@ -1,5 +1,6 @@
 """Reads of what has been stored or committed. Documents come back as the bytes to serve."""
 
+import asyncio
 from typing import Any, NamedTuple
 
 import msgspec
@@ -68,7 +69,7 @@ class Records:
 
     async def stranded(self) -> list[bytes]:
         request_ids = sorted(await self._connection.call("SMEMBERS", self._keys.stranded))
-        documents = [await self.request(request_id.decode()) for request_id in request_ids]
+        documents = await asyncio.gather(*(self.request(request_id.decode()) for request_id in request_ids))
         return [document for document in documents if document]
 
     async def dead_letters(self) -> list[bytes]:

@@ -9,7 +9,7 @@ import numpy as np
 from app.roads.preparation import prepare
 from app.store.keys import Keys
 from tests.rig import Rig, corner, eventually, ride, town
-from tests.servers import redis_cluster
+from tests.servers import RedisServer, free_port, redis_cluster
 from tests.towns import grid_graph
 
 EAST = 500
@@ -99,11 +99,34 @@ async def test_regions_spread_over_a_cluster_and_one_outlives_the_others_node(tm
         assert await api.read("/readyz") == {"regions": {"west": "no store", "east-1": "ready"}}
 
         await asyncio.to_thread(west_node.start)
+        await eventually(lambda: dropped_off(api, west))
 
-        async def dropped_off():
-            return (await api.confirm(west, "dropoff")).status_code == 200
 
-        await eventually(dropped_off)
+async def test_a_region_follows_its_data_to_a_promoted_replica(tmp_path):
+    options = "--cluster-enabled", "yes", "--cluster-port", free_port()
+    with RedisServer(tmp_path / "replica", *options) as replica, replica.client() as spare:
+        async with cluster_rig(tmp_path) as (rig, nodes):
+            api, west, _ = await serve_both(rig)
+            queue = (await rig.store()).deliveries("west")
+            [primary] = [node for node in nodes if holds(node, "west")]
+            with primary.client() as client:
+                client.config_set("repl-diskless-sync-delay", 0)
+                client.execute_command("CLUSTER", "MEET", "127.0.0.1", replica.port, options[-1])
+                await eventually(lambda: int(spare.cluster("info")["cluster_known_nodes"]) == 4)
+                await eventually(lambda: spare.cluster("info")["cluster_state"] == "ok")
+                spare.execute_command("CLUSTER", "REPLICATE", client.execute_command("CLUSTER", "MYID"))
+            await eventually(lambda: spare.info("replication").get("master_link_status") == "up")
+
+            primary.kill()
+            spare.execute_command("CLUSTER", "FAILOVER", "TAKEOVER")
+
+            await eventually(lambda: dropped_off(api, west))
+            assert (await api.assigned())["vehicle_id"] == "w"
+            assert await queue.tend([], 1) == await queue.wait() == []
+
+
+async def dropped_off(api, request):
+    return (await api.confirm(request, "dropoff")).status_code == 200
 
 
 def holds(node, region):

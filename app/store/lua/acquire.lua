@@ -16,7 +16,7 @@ redis.call('SET', lease, given.holder, 'PX', given.lease_milliseconds)
 redis.call('HSET', state, 'fence', given.fence, 'settings', given.settings)
 return {
   redis.call('HINCRBY', state, 'term', 1),
-  redis.call('HINCRBY', state, 'short_terms', 1),
+  redis.call('HINCRBY', state, 'short_terms', given.blameless and 0 or 1),
   redis.call('HMGET', state, 'commit', 'memory', 'totals'),
   redis.call('HVALS', open_requests),
   redis.call('HVALS', fleet),
