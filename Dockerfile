@@ -1,0 +1,25 @@
+FROM python:3.11-slim-bookworm AS build
+# pymetis has no wheel for Linux on ARM, so there it is compiled. Debian keeps only its newest version.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends build-essential \
+    && rm -rf /var/lib/apt/lists/*
+COPY . /source
+RUN python -m venv /opt/eride \
+    && /opt/eride/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source \
+    && /opt/eride/bin/eride city /inputs
+
+FROM python:3.11-slim-bookworm
+# A new volume takes its owner from the folder that it is mounted on.
+RUN useradd --uid 10001 --create-home eride \
+    && install --directory --owner eride --group eride /cache /keys /runs
+COPY --from=build /opt/eride /opt/eride
+COPY --from=build /inputs /inputs
+ENV PATH=/opt/eride/bin:$PATH \
+    ERIDE_CACHE_DIR=/cache \
+    PYTHONUNBUFFERED=1
+USER 10001
+WORKDIR /home/eride
+EXPOSE 8000
+ENTRYPOINT ["eride"]
+CMD ["--help"]
