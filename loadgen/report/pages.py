@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from app.engine.settings import REJECTION_PENALTY
+from app.engine.settings import REJECTION_PENALTY, Settings
 from app.roads.graph import RoadGraph
 from loadgen.compare.fleet_size import FleetSize
 from loadgen.compare.results import MEASURES, Comparison, Trial, format_figure
@@ -17,7 +17,8 @@ from loadgen.report.run_charts import run_charts
 from loadgen.report.study_charts import colours, study_charts
 from loadgen.run import Run
 
-LIVE_SETTINGS = ("silence", "late_tolerance")
+MAIN_SETTINGS = ("method", "rules", "gamma", "window", "seed")
+"""The others are listed only where they differ from their defaults."""
 
 templates = jinja2.Environment(
     loader=jinja2.PackageLoader("loadgen.report"),
@@ -71,5 +72,7 @@ def _featured(study: Study, comparison: Comparison) -> Trial | None:
 
 
 def _shown(settings: dict[str, Any], *varied: str) -> dict[str, Any]:
-    hidden = (*LIVE_SETTINGS, *varied)
-    return {name: value for name, value in settings.items() if value is not None and name not in hidden}
+    defaults = {name: value for name, value in asdict(Settings()).items() if name not in MAIN_SETTINGS}
+    return {
+        name: value for name, value in settings.items() if name not in varied and value != defaults.get(name)
+    }

@@ -8,7 +8,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from tests.servers import eride_serve, wait_until
+from tests.servers import HttpServer, RedisServer, eride_serve, wait_until
 
 VAN = "<img src=x onerror=alert(1)> #?%&"
 SOUTH_WEST, NORTH_EAST = {"lat": 40.7, "lon": -74.0}, {"lat": 40.71, "lon": -73.99}
@@ -85,7 +85,7 @@ def test_a_vehicle_is_drawn_where_it_is_and_opens_with_its_id_as_text(page, lock
     page.add_init_script(f"sessionStorage.setItem('eride-key', '{locked.key}')")
     open_map(page, locked)
     painted = "({x, y}) => [...document.getElementById('map').getContext('2d').getImageData(x, y, 1, 1).data]"
-    idle = [0x75, 0x86, 0x9C, 255]
+    idle = [0x66, 0x77, 0x8D, 255]
     wait_until(lambda: page.evaluate(painted, pixel_of(page, MIDDLE)) == idle, "the van to be drawn")
 
     click(page, MIDDLE)
@@ -109,6 +109,16 @@ def test_dragging_pans_and_the_wheel_zooms_about_the_pointer(page, unlocked):
     page.mouse.wheel(0, -200)
     wait_until(lambda: in_view(page, "view.camera.scale") > 1.4 * scale, "the zoom")
     assert pixel_of(page, MIDDLE) == pytest.approx(moved, abs=2)
+
+
+def test_two_fingers_zoom_and_book_nothing(page, unlocked):
+    open_map(page, unlocked)
+    scale, screen = in_view(page, "view.camera.scale"), page.context.new_cdp_session(page)
+    for kind, spread in (("touchStart", 50), ("touchMove", 100), ("touchEnd", None)):
+        fingers = [{"x": 800 + side * spread, "y": 400} for side in (-1, 1) if spread]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    wait_until(lambda: in_view(page, "view.camera.scale") == pytest.approx(2 * scale), "twice the scale")
+    expect(page.locator("#ride-title")).to_have_text("Book a ride")
 
 
 def test_the_keyboard_alone_opens_a_vehicle_and_books(page, unlocked):
@@ -165,6 +175,15 @@ def test_a_lost_connection_is_shown_until_the_service_is_back(page, unlocked):
     expect(page.locator("#status")).to_have_text("Live")
     expect(page.locator("#trouble")).to_be_hidden()
     page.errors[:] = [error for error in page.errors if "Failed to load resource" not in error]
+
+
+def test_it_says_when_no_dispatcher_reports(page, towns, tmp_path):
+    with RedisServer(tmp_path / "redis") as redis:
+        options = "--network", towns[1], "--redis-url", redis.url
+        with HttpServer("api", *options, log_path=tmp_path / "api.log") as api:
+            page.goto(api.url)
+            expect(page.locator("#status")).to_have_text("No dispatcher")
+            page.close()
 
 
 def test_it_asks_for_the_key_until_it_is_right_and_then_offers_each_region(page, locked):

@@ -17,11 +17,10 @@ class Vehicle {
     Object.assign(this, { id, node, ...roads.nodes[node] });
   }
 
-  /** The name of its colour. */
-  get kind() {
-    if (this.status === "silent") return "silent";
-    if (this.load > 0) return `load-${Math.min(this.load, 4)}`;
-    return this.stopCount > 0 ? "empty" : "idle";
+  /** `kind` is the name of its colour. */
+  describe(load, stopCount, status) {
+    const working = load > 0 ? `load-${Math.min(load, 4)}` : stopCount > 0 ? "empty" : "idle";
+    Object.assign(this, { load, stopCount, status, kind: status === "silent" ? status : working });
   }
 
   driveTo(node, roads, bufferSeconds) {
@@ -73,7 +72,7 @@ export class Fleet {
     ids.forEach((id, row) => {
       const vehicle = known.get(id) ?? new Vehicle(id, nodes[row], this.roads);
       if (vehicle.node !== nodes[row]) vehicle.driveTo(nodes[row], this.roads, BUFFER_SECONDS * clockSpeed);
-      Object.assign(vehicle, { load: loads[row], stopCount: stopCounts[row], status: statuses[row] });
+      vehicle.describe(loads[row], stopCounts[row], statuses[row]);
       this.vehicles.set(id, vehicle);
     });
   }

@@ -5,7 +5,8 @@ import { strokeLine } from "./road_layer.js";
 
 const TURN = 2 * Math.PI;
 const OFF_SCREEN_PIXELS = 20;
-const DIMMED = 0.5;
+const DIMMED = 0.6;
+const BOTTOM_TO_TOP = ["idle", "empty", "load-1", "load-2", "load-3", "load-4", "silent"];
 
 /** `route` is a vehicle with its `line` and `stops`; `pins` are the booked ride's ends. */
 export function drawLiveLayer(canvas, camera, { roads, fleet, scene, now, route, pins }) {
@@ -13,7 +14,7 @@ export function drawLiveLayer(canvas, camera, { roads, fleet, scene, now, route,
   const size = markerSize(camera, fleet.vehicles.size);
   context.lineCap = context.lineJoin = "round";
   context.globalAlpha = route ? DIMMED : 1;
-  for (const vehicle of fleet.vehicles.values()) drawVehicle(context, camera, vehicle, size);
+  drawFleet(context, camera, fleet, size);
   if (scene) {
     drawGroups(context, camera, roads, scene.groups, size);
     drawRiders(context, camera, roads, scene.riders, now, size);
@@ -35,11 +36,22 @@ function onScreen(camera, { x, y }) {
   return Math.min(x, y, camera.width - x, camera.height - y) > -OFF_SCREEN_PIXELS;
 }
 
+/** With no `fill`, it keeps the context's. */
 function disc(context, { x, y }, radius, fill) {
+  if (fill) context.fillStyle = fill;
   context.beginPath();
   context.arc(x, y, radius, 0, TURN);
-  context.fillStyle = fill;
   context.fill();
+}
+
+/** A kind at a time: idle vehicles hide no busy ones, and each colour is set once. */
+function drawFleet(context, camera, fleet, size) {
+  for (const kind of BOTTOM_TO_TOP) {
+    context.fillStyle = colour(kind);
+    for (const vehicle of fleet.vehicles.values()) {
+      if (vehicle.kind === kind) drawVehicle(context, camera, vehicle, size);
+    }
+  }
 }
 
 /** An arrowhead; a dot if it is parked, and a square if it is silent. */
@@ -47,10 +59,9 @@ function drawVehicle(context, camera, vehicle, size) {
   const at = camera.toScreen(vehicle);
   if (!onScreen(camera, at)) return;
   const { kind, heading } = vehicle;
-  context.fillStyle = colour(kind);
   if (kind === "silent") return context.fillRect(at.x - size, at.y - size, 2 * size, 2 * size);
   const parked = heading === null || (kind === "idle" && !vehicle.ahead.length);
-  if (parked) return disc(context, at, 0.62 * size, colour(kind));
+  if (parked) return disc(context, at, 0.6 * size);
   const [dx, dy] = [Math.cos(heading) * size, Math.sin(heading) * size];
   context.beginPath();
   context.moveTo(at.x + 1.3 * dx, at.y + 1.3 * dy);
@@ -100,6 +111,7 @@ function drawRoute(context, camera, { vehicle, line, stops }, size) {
   const [at, large] = [camera.toScreen(vehicle), Math.max(size, 7)];
   disc(context, at, 2 * large, colour(vehicle.kind));
   disc(context, at, 2 * large - 2, colour("ground"));
+  context.fillStyle = colour(vehicle.kind);
   drawVehicle(context, camera, vehicle, large);
 }
 
