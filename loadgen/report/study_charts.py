@@ -1,5 +1,6 @@
 """The charts of a comparison: bars for methods side by side, lines along a sweep."""
 
+import textwrap
 from functools import partial
 from itertools import cycle
 from pathlib import Path
@@ -19,6 +20,7 @@ from loadgen.report.pictures import MUTED, Drawing, Picture, chart, percentages,
 COLOURS = ("#0f8b8d", "#e4572e", "#4361ee", "#e09f1f", "#8e44ad", "#3a4656", "#d6559c", "#6a994e")
 MARKERS = "os^Dv"
 SHARES = ("service_rate", "pooled_share", "empty_driving_share")
+LABEL_CHARACTERS = 24
 COLUMNS = 3
 WIDE = 2.14
 """Two charts' widths and the gutter between them."""
@@ -42,7 +44,8 @@ def save_sheet(comparison: Comparison, target: float, path: Path) -> None:
     drawings, (width, height) = _drawings(comparison, target), _inches(comparison)
     rows = -(-len(drawings) // COLUMNS)
     with styled():
-        figure = Figure((width * COLUMNS, (height + 0.4) * rows), layout="constrained")
+        figure = Figure((width * COLUMNS, (height + 0.4) * rows))
+        figure.set_layout_engine("constrained", h_pad=0.12, w_pad=0.12)
         for place, (title, draw) in enumerate(drawings.items(), 1):
             draw(figure.add_subplot(rows, COLUMNS, place, title=title))
         lines, labels = figure.axes[0].get_legend_handles_labels()
@@ -77,9 +80,10 @@ def _column(trials: list[Trial], measure: str) -> Floats:
 def _bars(comparison: Comparison, measure: str, axes: Axes) -> None:
     trials = comparison.trials
     lengths = np.nan_to_num(_column(trials, measure))
-    bars = axes.barh([t.variant for t in trials], lengths, 0.65, color=list(colours(comparison).values()))
+    bars = axes.barh(range(len(trials)), lengths, 0.65, color=list(colours(comparison).values()))
     labels = ["time limit" if trial.stopped else format_figure(trial.summary, measure) for trial in trials]
     axes.bar_label(bars, labels, padding=4)
+    axes.set_yticks(range(len(trials)), [textwrap.fill(trial.variant, LABEL_CHARACTERS) for trial in trials])
     axes.set(xlim=(0, 1.5 * lengths.max() or 1), xticks=[])
     axes.invert_yaxis()
     axes.grid(visible=False)

@@ -27,9 +27,9 @@ export function drawLiveLayer(canvas, camera, { roads, fleet, scene, now, route,
 }
 
 /** Markers grow with the zoom, and shrink in a large fleet, which they would otherwise bury. */
-function markerSize(camera, vehicles) {
-  const least = Math.min(Math.max(Math.sqrt((camera.width * camera.height) / (vehicles + 1)) / 12, 2.2), 5);
-  return Math.min(Math.max(camera.scale * 30, least), 9);
+function markerSize({ width, height, scale }, vehicles) {
+  const room = Math.min(Math.sqrt((width * height) / (vehicles + 1)) / 12, scale * 150, 5);
+  return Math.min(Math.max(scale * 30, room, 2.2), 9);
 }
 
 function onScreen(camera, { x, y }) {
