@@ -30,6 +30,7 @@ class Ledger:
     def __init__(self, documents: Documents, recovery: Recovery) -> None:
         self.totals = recovery.totals
         self._documents = documents
+        self._requests = {request.id: request for request in recovery.requests}
         self._stages = {request.id: Stage.of(request) for request in recovery.requests}
         self._vehicles = {vehicle.id: vehicle for vehicle in recovery.vehicles}
         self.totals.vehicles = Counter(vehicle.status for vehicle in recovery.vehicles)
@@ -41,8 +42,10 @@ class Ledger:
     def _request(self, request: Request, version: int) -> RequestChange:
         self.totals.requests += request.id not in self._stages
         before, after = self._stages.pop(request.id, Stage()), Stage.of(request)
-        if not request.status.final:
-            self._stages[request.id] = after
+        if request.status.final:
+            self._requests.pop(request.id, None)
+        else:
+            self._requests[request.id], self._stages[request.id] = request, after
         if before != after:
             self._count(request, before)
         return RequestChange(request, self._documents.request(request, version), new_stage=before != after)
@@ -53,7 +56,7 @@ class Ledger:
         if request.decided_at is not None and not before.decided:
             totals.decided += 1
             totals.confirmed += request.status is not Status.REJECTED
-            totals.decided_late += request.decided_at > request.window_end
+            totals.decided_late += request.decided_at > request.window_end + 1
             totals.response_seconds += request.decided_at - request.released_at
         if request.picked_up_at is not None and not before.picked_up:
             totals.picked_up += 1
@@ -73,4 +76,6 @@ class Ledger:
         if before and (before.status, before.stops) == (vehicle.status, vehicle.stops):
             return VehicleChange(vehicle, document, None)
         notice = RouteNotice(vehicle.id, version, vehicle.status, moment(now), [s.id for s in vehicle.stops])
-        return VehicleChange(vehicle, document, (self._documents.route(vehicle, version), notice))
+        return VehicleChange(
+            vehicle, document, (self._documents.route(vehicle, self._requests, version), notice)
+        )

@@ -46,6 +46,8 @@ DROPOFF = {
     "position": UNION_SQUARE,
     "eta": ETAS["dropoff_eta"],
     "provisional": False,
+    "passengers": 2,
+    "wheelchairs": 0,
 }
 SWAPPED = "is outside the service area, but would be inside with lat and lon swapped"
 

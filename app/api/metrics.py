@@ -24,7 +24,7 @@ COUNTERS = {
     "requests": ("totals.requests", "Requests that the dispatcher has taken."),
     "requests_decided": ("totals.decided", "Requests confirmed or rejected."),
     "requests_confirmed": ("totals.confirmed", "Requests confirmed."),
-    "requests_decided_late": ("totals.decided_late", "Requests decided after their window."),
+    "requests_decided_late": ("totals.decided_late", "Requests decided over a second too late."),
     "response_seconds": ("totals.response_seconds", "Seconds from request to decision, summed."),
     "pickups": ("totals.picked_up", "Requests picked up."),
     "wait_seconds": ("totals.wait_seconds", "Seconds from request to pickup, summed."),

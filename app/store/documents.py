@@ -1,12 +1,13 @@
 """The JSON that callers read. It is encoded once, when it changes, and then served as stored bytes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import ClassVar, Literal
 
 import msgspec
 
-from app.engine.model import Reason, Request, Status, StopKind, Vehicle, VehicleStatus
+from app.engine.model import Reason, Request, Status, Stop, StopKind, Vehicle, VehicleStatus
 from app.roads.network import Network
 
 DECIMALS = 7
@@ -93,6 +94,9 @@ class StopDocument(Document):
     eta: datetime
     provisional: bool
     """The rider has not been promised this vehicle yet, so the stop may still move to another."""
+    passengers: int
+    """How many get in or out."""
+    wheelchairs: int
 
 
 @dataclass
@@ -181,11 +185,21 @@ class Documents:
             shift_end=_moment_if_any(vehicle.shift_end),
         )
 
-    def route(self, vehicle: Vehicle, version: int) -> RouteDocument:
-        stops = [
-            StopDocument(s.id, s.kind, s.request_id, self.place(s.node), moment(s.eta), s.provisional)
-            for s in vehicle.stops
-        ]
+    def stop(self, stop: Stop, requests: Mapping[str, Request]) -> StopDocument:
+        request = None if stop.request_id is None else requests[stop.request_id]
+        return StopDocument(
+            id=stop.id,
+            kind=stop.kind,
+            request_id=stop.request_id,
+            position=self.place(stop.node),
+            eta=moment(stop.eta),
+            provisional=stop.provisional,
+            passengers=request.passengers if request else 0,
+            wheelchairs=request.wheelchairs if request else 0,
+        )
+
+    def route(self, vehicle: Vehicle, requests: Mapping[str, Request], version: int) -> RouteDocument:
+        stops = [self.stop(stop, requests) for stop in vehicle.stops]
         line = self._network.line([vehicle.node, *(stop.node for stop in vehicle.stops)])
         coordinates = line[:, ::-1].round(DECIMALS).tolist()
         if len(coordinates) == 1:  # GeoJSON wants two points even of a vehicle that stands still.

@@ -15,7 +15,7 @@ class Totals:
     confirmed: int = 0
     decided: int = 0
     decided_late: int = 0
-    """After the window's end, which only an outage or a backlog causes."""
+    """Over a second after the window's end, which only an outage or a backlog causes."""
     response_seconds: int = 0
     """Summed over the decided."""
     picked_up: int = 0

@@ -44,7 +44,7 @@ router = guarded_router("Drivers")
 async def read_route(vehicle_id: Id, call: Call, wait: Wait = 0, known: IfNoneMatch = "") -> Response:
     """The stops to make, in order. With `If-None-Match` and `wait`, it answers as soon as they change."""
     region, route = await call.vehicle(vehicle_id, Records.route)
-    if wait and _matches(known, route):
+    if wait and known != "*" and _matches(known, route):
         give_up = time.monotonic() + wait
         with call.service.feeds[region.name].watch("route", vehicle_id) as watch:
             watch.ring()  # It may have changed before the watch began.
@@ -74,8 +74,7 @@ async def confirm_stop(vehicle_id: Id, stop_id: StopId, confirmation: Confirmati
 
 
 def _matches(if_none_match: str, route: StoredRoute) -> bool:
-    tags = (tag.strip().removeprefix("W/").strip('"') for tag in if_none_match.split(","))
-    return bool(if_none_match) and not {"*", str(route.version)}.isdisjoint(tags)
+    return f'"{route.version}"' in if_none_match or if_none_match == "*"
 
 
 def _headers(route: StoredRoute) -> dict[str, str]:

@@ -17,7 +17,7 @@ from app.store.messages import Position
 from app.store.records import Records
 from app.store.region import Region
 
-BEAT_SECONDS = 0.01
+BEAT_SECONDS = 0.02
 """Single reports wait for the next beat and go on together, sharing their reads, their write and a commit."""
 CLOCK_SKEW_SECONDS = 300
 FROM_THE_FUTURE = f"is more than {CLOCK_SKEW_SECONDS} s ahead of the service's clock"

@@ -42,7 +42,7 @@ async def register_vehicle(vehicle_id: Id, terms: VehicleTerms, call: Call) -> R
         await _leave_old_terms(service, *known, region, message)
 
     document = region.documents.vehicle(vehicle)
-    route = region.documents.route(vehicle, version=0)
+    route = region.documents.route(vehicle, {}, version=0)
     offered = Credentials(secrets.token_hex(8), "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode())
     salt, secret = await region.inbox.register(
         Registration(message, to_json(document), to_json(route), terms.webhook_url, offered, terms.new_token)

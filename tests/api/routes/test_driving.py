@@ -15,8 +15,8 @@ async def held_poll(api, tag):
 
 async def test_a_route_lists_its_stops_and_the_roads_between_them(rig):
     api = await rig.service()
-    await api.register()
-    request = await api.assigned((0, 2), (0, 4))
+    await api.register(wheelchair_places=1)
+    request = await api.assigned((0, 2), (0, 4), passengers=3, wheelchairs=1)
 
     answer = await api.get(ROUTE)
 
@@ -30,6 +30,8 @@ async def test_a_route_lists_its_stops_and_the_roads_between_them(rig):
             "position": corner(0, column),
             "eta": request[f"{kind}_eta"],
             "provisional": False,
+            "passengers": 3,
+            "wheelchairs": 1,
         }
         for kind, column in (("pickup", 2), ("dropoff", 4))
     ]
@@ -42,7 +44,7 @@ async def test_an_unchanged_route_is_not_sent_again(rig):
     tag = (await api.get(ROUTE)).headers["etag"]
     await api.until_metric("vehicles", 1, status="active")
 
-    for known, wait in ((tag, 0), (tag, 0.1), (f'"77", W/{tag}', 0)):
+    for known, wait in ((tag, 0), (tag, 0.1), (f'"77", W/{tag}', 0), ("*", 60)):
         answer = await api.get(ROUTE, params={"wait": wait}, headers={"If-None-Match": known})
         assert (answer.status_code, answer.content, answer.headers["etag"]) == (304, b"", tag)
     assert (await api.get(ROUTE, params={"wait": 50}, headers={"If-None-Match": '"77"'})).status_code == 200
