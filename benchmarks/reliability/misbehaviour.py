@@ -1,7 +1,5 @@
 """Riders cancel and stay away, drivers are slow and go silent, and every request still ends once."""
 
-from collections import Counter
-
 import httpx
 
 from benchmarks.reliability.stage import Replay, Stage
@@ -10,11 +8,11 @@ from tests.servers import eride_serve
 
 
 def misbehaviour(stage: Stage) -> None:
-    if stage.short:
-        workload, speed, silent = stage.city(requests=150, seconds=600, vehicles=40), 80, 0.3
+    if stage.short:  # Larger shares, so that a small run has some of each.
+        workload, speed, no_shows, silent = stage.city(requests=150, seconds=450, vehicles=40), 80, 0.15, 0.5
     else:
-        workload, speed, silent = stage.real("manhattan-hour", 1000), 10, 0.05
-    lapses = "--cancellations=0.1", "--no-shows=0.03", "--slowness=0.2", f"--silent={silent}"
+        workload, speed, no_shows, silent = stage.real("manhattan-hour", 1000), 10, 0.03, 0.05
+    lapses = "--cancellations=0.1", "--slowness=0.2", f"--no-shows={no_shows}", f"--silent={silent}"
     with (
         eride_serve(workload.network, stage.folder, "--clock-speed", speed * stage.pace) as service,
         Witness(service.url) as witness,
@@ -27,11 +25,10 @@ def misbehaviour(stage: Stage) -> None:
     latest = witness.latest()
     flagged = {name for name, history in witness.requests.items() if any(r["stranded"] for r in history)}
     closed = {request["id"] for request in latest if request["reason"] == "closed_by_operator"}
-    moves = Counter(request["reassignments"] > 0 for request in latest)
     stage.figures |= {
         "flagged as stranded": len(flagged),
         "closed by the operator": len(closed),
-        "lost a confirmed vehicle": moves[True],
+        "lost a confirmed vehicle": sum(request["reassignments"] > 0 for request in latest),
         **{name: summary[name] for name in ("not_served", "late_share", "lateness_seconds")},
     }
     for reason in ("cancelled", "no_show", "closed_by_operator"):

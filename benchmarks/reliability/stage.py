@@ -16,7 +16,6 @@ from loadgen.synthetic import write_city
 from tests.servers import Process, eride_command, wait_until
 
 REPLAY_SECONDS = 3600
-GRACE_SECONDS = 30
 SHORT_TRIP_METRES = 1500
 ANY_TRIP = {"pickup": {"lat": 45.004, "lon": -29.999}, "dropoff": {"lat": 44.990, "lon": -30.018}}
 """From downtown to the station of the built-in city."""
@@ -87,7 +86,7 @@ class Stage:
         fleet = self.data / "fleets" / f"{place}.csv"
         return Workload(self.data / "networks" / place, trace, fleet, vehicles)
 
-    def audit(self, replay: Replay, grace: int = GRACE_SECONDS) -> None:
+    def audit(self, replay: Replay, grace: int) -> None:
         assert self.data
         auditor = self.data.resolve().parent / "tools/audit.py"
         command = [sys.executable, auditor, replay.out, *replay.workload.options, f"--grace={grace}"]

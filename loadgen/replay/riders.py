@@ -14,8 +14,8 @@ from loadgen.scenario import UNSET, Trace
 
 REFUSED, LOST = "refused", "lost"
 """Reasons of the replay's own: booking got a 422; the service forgot a request, or never ended it."""
-LOST_AFTER_SECONDS = 3600
-"""A request that is unfinished this long after its deadline will not be finished."""
+LOST_AFTER_SECONDS, LOST_AFTER_REAL_SECONDS = 3600, 120
+"""A request that is unfinished for both of these after its deadline will not be finished."""
 
 
 class Riders:
@@ -62,7 +62,8 @@ class Riders:
         await self._reread(list(self._open))
 
     async def chase_overdue(self) -> None:
-        long_ago = self._clock.moment(self._clock.now() - LOST_AFTER_SECONDS)
+        allowed = max(LOST_AFTER_SECONDS, round(LOST_AFTER_REAL_SECONDS * self._clock.speed))
+        long_ago = self._clock.moment(self._clock.now() - allowed)
         overdue = [ride.id for ride in self._open.values() if ride.deadline < long_ago]
         await self._reread(overdue)
         for request_id in overdue:
