@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -18,6 +18,10 @@ Records: TypeAlias = Any
 """A structured array. Inside a kernel its rows have one attribute a field, which mypy cannot see."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_entries: dict[object, Callable[..., Any]] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -37,6 +41,20 @@ def inline_kernel(function: Function) -> Function:
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that creates arrays."""
     return _compile(function, _nrt=True)
+
+
+def invoke(
+    compiled: Callable[Arguments, Result], *arguments: Arguments.args, **_: Arguments.kwargs
+) -> Result:
+    """Call a kernel from Python with arguments of the same types as in its first call.
+
+    A plain call spends 10 µs working out the types of a few named tuples; this takes under 1 µs.
+    """
+    if (entry := _entries.get(compiled)) is None:
+        types = tuple(_widen(numba.typeof(argument)) for argument in arguments)
+        entry = _entries[compiled] = cast(Any, compiled).compile(types)
+    result: Result = entry(*arguments)
+    return result
 
 
 def _compile(function: Function, **options: bool) -> Function:

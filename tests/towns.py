@@ -1,6 +1,9 @@
 """Tiny networks whose travel times a reader can work out."""
 
+from dataclasses import replace
+
 import numpy as np
+from hypothesis import strategies as st
 
 from app.roads.graph import RoadGraph
 from app.roads.preparation import prepare
@@ -44,3 +47,19 @@ def write_network(graph, folder):
     (folder / "nodes.csv").write_text("\n".join(["id,lat,lon", *nodes, ""]))
     (folder / "edges.csv").write_text("\n".join(["source,target,seconds", *edges, ""]))
     return folder
+
+
+@st.composite
+def tangles(draw, max_nodes=12, min_seconds=0):
+    """Strongly connected graphs with one-way streets, loops, parallel edges and, by default, zero times."""
+    count = draw(st.integers(2, max_nodes))
+    node, seconds = st.integers(0, count - 1), st.integers(min_seconds, 40)
+    ring = [(k, (k + 1) % count, draw(seconds)) for k in range(count)]
+    others = draw(st.lists(st.tuples(node, node, seconds), max_size=3 * count))
+    return graph_of([(40.7 + k * BLOCK_DEGREES, -74.0) for k in range(count)], ring + others)
+
+
+def lopsided_grid(side=5, seed=0):
+    """A grid on which every street takes a different time each way."""
+    graph = grid_graph(side, side)
+    return prepare(replace(graph, seconds=np.random.default_rng(seed).integers(5, 40, len(graph.seconds))))

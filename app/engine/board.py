@@ -90,7 +90,7 @@ class Board:
     def unplace(self, ride: Ride) -> None:
         """Take its stops off whatever route has them."""
         if (row := self.fleet.vehicle_of(ride.slot)) != NONE:
-            remove_trip(self.fleet.roads, self.fleet.plans, row, ride.slot)
+            self.fleet.run(remove_trip, row, ride.slot)
 
     def set_status(self, ride: Ride, status: Status) -> None:
         request = ride.request

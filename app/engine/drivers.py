@@ -10,12 +10,13 @@ from app.engine.movement import confirm_stop, locate, reposition
 from app.engine.plans import NONE
 from app.engine.reassignment import Reassignment
 from app.engine.routes import position_of, publish
+from app.kernels import invoke
 from app.roads.snapping import Heading
 
 FORGET_SECONDS = 6 * 3600
 """An empty vehicle that is silent for this long has gone offline without saying so."""
 TURN_DOUBT_SECONDS = 10
-"""A fresh report from before the vehicle's last turn is a sign of life only: it would place the turn too early."""
+"""A fresh report from before the last turn is only a sign of life: it would place that turn too early."""
 AGREEMENT_SECONDS = 4
 
 
@@ -44,7 +45,7 @@ class Drivers:
             if anchor["seats_taken"] > capacity or anchor["places_taken"] > event.wheelchair_places:
                 return Refusal.NO_ROOM
             driver.located_at = board.now - 1
-            locate(fleet.roads, fleet.plans, driver.row, event.node, board.now)
+            fleet.run(locate, driver.row, event.node, board.now)
         else:
             driver = self.add(event.vehicle_id, event.node, board.now)
         fleet.set_terms(driver.row, capacity, event.wheelchair_places, event.shift_end)
@@ -87,7 +88,7 @@ class Drivers:
             return None
         goal = int(vehicle["goal_node"])
         node, seconds = self._likeliest(driver.row, goal, event.headings, at)
-        lateness = locate(fleet.roads, fleet.plans, driver.row, node, at + seconds)
+        lateness = fleet.run(locate, driver.row, node, at + seconds)
         if node == goal and seconds == 0 and not len(fleet.route(driver.row)):
             reposition(fleet.plans, driver.row, NONE)
         if lateness > board.settings.late_tolerance:
@@ -140,7 +141,7 @@ class Drivers:
         if no_show:
             return Refusal.NOT_A_PICKUP
         driver.located_at = max(driver.located_at, self._board.now - 1)
-        locate(fleet.roads, fleet.plans, driver.row, target, self._board.now)
+        fleet.run(locate, driver.row, target, self._board.now)
         reposition(fleet.plans, driver.row, NONE)
         return None
 
@@ -169,9 +170,7 @@ class Drivers:
     def _make_stop(self, driver: Driver, ride: Ride, *, pickup: bool) -> None:
         fleet = self._fleet
         driver.located_at = max(driver.located_at, self._board.now - 1)
-        confirm_stop(
-            fleet.roads, fleet.plans, driver.row, position_of(fleet.plans, driver.row, ride.slot, pickup)
-        )
+        fleet.run(confirm_stop, driver.row, invoke(position_of, fleet.plans, driver.row, ride.slot, pickup))
 
     def _likeliest(self, row: int, goal: int, headings: tuple[Heading, ...], at: int) -> Heading:
         """A point on a two-way street does not say which way the vehicle faces.

@@ -102,7 +102,7 @@ class Engine:
         board.fire_timers()
 
     def excuse_silence(self, now: int) -> None:
-        """The service could not hear until `now`, so vehicles that were not silent before are not silent yet."""
+        """The service could not hear until `now`, so the time before does not count as silence."""
         self._drivers.excuse_silence(now)
 
     def next_wakeup(self) -> int | None:
@@ -124,7 +124,7 @@ class Engine:
         if reason := fleet.cannot_hold(request):
             return reason
         slot = fleet.add_trip(request, NONE)
-        pickup_eta, dropoff_eta = estimate(fleet.roads, fleet.plans, slot)
+        pickup_eta, dropoff_eta = fleet.run(estimate, slot)
         fleet.remove_trip(slot)
         return Reason.NO_VEHICLE if pickup_eta == NONE else Quote(pickup_eta, dropoff_eta)
 

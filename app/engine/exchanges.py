@@ -111,6 +111,8 @@ def _list_displacements(roads: Roads, plans: Plans, slot: int) -> int:
 @kernel
 def move_group(roads: Roads, plans: Plans, slots: Ints) -> None:
     """Bring a group together in one vehicle, if that lowers the price. Members need not have a place yet."""
+    if _together(plans, slots):
+        return
     gain = 0
     for k, slot in enumerate(slots):
         row = plans.trips[slot].vehicle
@@ -145,6 +147,15 @@ def move_group(roads: Roads, plans: Plans, slots: Ints) -> None:
         if trip.vehicle != NONE and trip.vehicle != best_row:
             remove_trip(roads, plans, trip.vehicle, slot)
     adopt(plans, BEST, best_row)
+
+
+@kernel
+def _together(plans: Plans, slots: Ints) -> bool:
+    row = plans.trips[slots[0]].vehicle
+    together: bool = row != NONE
+    for slot in slots:
+        together &= plans.trips[slot].vehicle == row
+    return together
 
 
 @kernel

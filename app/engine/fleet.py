@@ -1,6 +1,7 @@
 """Owns the arrays that kernels work on: hands out their rows, and grows them before they fill."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Concatenate
 
 import numpy as np
 
@@ -22,8 +23,9 @@ from app.engine.plans import (
 from app.engine.routes import record_visit, schedule
 from app.engine.settings import Rules
 from app.engine.visits import NO_REQUEST, START, VISIT
-from app.kernels import Ints
+from app.kernels import Arguments, Ints, Result, invoke
 from app.roads.network import Network
+from app.roads.travel import Roads
 
 SPARE_OFFERS = 16
 STOPS_A_SEAT = 6
@@ -60,6 +62,15 @@ class Fleet:
             search=np.zeros(1, SEARCH),
         )
 
+    def run(
+        self,
+        kernel: Callable[Concatenate[Roads, Plans, Arguments], Result],
+        *arguments: Arguments.args,
+        **none: Arguments.kwargs,
+    ) -> Result:
+        """Call a kernel that takes the roads and the plans first."""
+        return invoke(kernel, self.roads, self.plans, *arguments, **none)
+
     def add_vehicle(self, vehicle_id: str, node: int, ready_at: int) -> int:
         """Add a vehicle that takes nobody until `set_terms` is called."""
         row = self._free_rows.pop() if self._free_rows else self._new_row()
@@ -72,7 +83,7 @@ class Fleet:
         anchor["node"], anchor["departure"] = node, ready_at
         plans.nodes[row], plans.due[row] = node, NEVER
         self._reserve_visits()
-        record_visit(self.plans, row, START, NO_REQUEST)
+        invoke(record_visit, self.plans, row, START, NO_REQUEST)
         return row
 
     def set_terms(self, row: int, capacity: int, places: int, shift_end: int | None) -> None:
@@ -80,7 +91,7 @@ class Fleet:
         vehicle["capacity"], vehicle["places"], vehicle["changed"] = capacity, places, True
         vehicle["shift_end"] = NEVER if shift_end is None else shift_end
         self.reserve_stops(STOPS_A_SEAT * capacity)
-        schedule(self.plans, row)
+        invoke(schedule, self.plans, row)
         self._measure_vehicles()
 
     def remove_vehicle(self, row: int) -> None:
@@ -145,7 +156,7 @@ class Fleet:
     def move(self, now: int) -> Ints:
         """Move every vehicle up to `now`. Returns the visits recorded since the last call."""
         self._reserve_visits()
-        start, self._visits_seen = self._visits_seen, move_fleet(self.roads, self.plans, now)
+        start, self._visits_seen = self._visits_seen, self.run(move_fleet, now)
         visits: Ints = self.plans.visits[start : self._visits_seen]
         return visits
 

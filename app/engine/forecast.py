@@ -17,8 +17,6 @@ from app.engine.settings import REJECTION_PENALTY
 from app.kernels import Ints, Records, inline_kernel, kernel
 from app.roads.travel import FAR, Roads, to_pinned
 
-HORIZON_SECONDS = 400
-"""How far ahead calls are counted."""
 MEMORY_SECONDS = 900
 """A call's weight falls by a factor of e in this time."""
 SOON_SECONDS = 150
@@ -64,21 +62,31 @@ class Forecast(NamedTuple):
 
 @kernel
 def note_call(roads: Roads, plans: Plans, forecast: Forecast, slot: int, index: int) -> bool:
-    """Write a new trip into `calls[index]`, unless a busy vehicle could take it for its direct time or less."""
+    """Write a new trip into `calls[index]`, unless a busy vehicle would add no more than its direct time."""
     trip, state = plans.trips[slot], plans.state[0]
     cost = REJECTION_PENALTY * trip.direct
     pin_trip(roads, trip)
-    for offer in plans.offers[: within_reach(roads, plans, trip, NONE)]:
+    offers = plans.offers[: within_reach(roads, plans, trip, NONE)]
+    for offer in offers:
         if cost > trip.direct and plans.vehicles[offer.vehicle].count:
             cost = min(cost, cheapest_insertion(roads, plans, offer.vehicle, trip, cost).driving)
-    if cost > trip.direct:
+    needed: bool = cost > trip.direct
+    if needed:
         call = forecast.calls[index]
-        call.at, call.worth = state.now, cost - trip.direct
-        reach = min(trip.latest_pickup - state.dwell - state.now, cost - trip.direct, MAX_REACH_SECONDS)
+        slack = trip.latest_pickup - state.dwell - state.now
+        reach = min(slack, cost - trip.direct, MAX_REACH_SECONDS)
         while not _find_zones(roads, forecast, call, trip.pickup, max(0, reach)) and reach > 0:
             reach = reach * 3 // 4
+        # A free vehicle beyond its zones would have spared it a rejection too.
+        for offer in offers:
+            if reach < min(slack, cost - trip.direct) and not plans.vehicles[offer.vehicle].count:
+                node = plans.nodes[offer.vehicle]
+                approach = to_pinned(roads, TO_PICKUP, node, trip.pickup, min(slack, cost - trip.direct))
+                if approach > reach:
+                    cost = min(cost, trip.direct + approach)
+        call.at, call.worth = state.now, cost - trip.direct
     unpin_trip(roads, trip)
-    return bool(cost > trip.direct)
+    return needed
 
 
 @inline_kernel
@@ -97,8 +105,8 @@ def _find_zones(roads: Roads, forecast: Forecast, call: Records, pickup: int, re
 
 
 @kernel
-def refresh(plans: Plans, forecast: Forecast, watched_seconds: int) -> None:
-    """Work out each zone's figures from the fleet as it is now and the calls of the last `watched_seconds`."""
+def refresh(plans: Plans, forecast: Forecast, watched_seconds: int, horizon: int) -> None:
+    """Work out each zone's figures for `horizon` seconds ahead, from the calls of `watched_seconds`."""
     now, zones = plans.state[0].now, forecast.zones
     for zone in zones:
         zone.vehicles = zone.calls = zone.missed = 0
@@ -111,7 +119,7 @@ def refresh(plans: Plans, forecast: Forecast, watched_seconds: int) -> None:
             zones[forecast.zone_of[resting_place(plans, row)]].vehicles += 1
 
     # Cover and free share depend on each other; each refresh takes one step from the last one's answer.
-    scale = HORIZON_SECONDS / MEMORY_SECONDS / (1 - math.exp(-watched_seconds / MEMORY_SECONDS))
+    scale = horizon / MEMORY_SECONDS / (1 - math.exp(-watched_seconds / MEMORY_SECONDS))
     for call in forecast.calls:
         call.expected = scale * math.exp((call.at - now) / MEMORY_SECONDS)
         rivals = _cover(forecast, call) + 1 / COVER

@@ -42,9 +42,8 @@ class Grouping:
     def add(self, ride: Ride) -> list[tuple[int, ...]]:
         """Returns the groups that its arrival formed."""
         fleet, count = self._fleet, len(self._position)
-        found = find_partners(
-            fleet.roads,
-            fleet.plans,
+        found = fleet.run(
+            find_partners,
             ride.slot,
             self._slots[:count],
             fleet.largest_capacity,
@@ -67,6 +66,4 @@ class Grouping:
     def _route(self, members: Sequence[int], ceiling: int) -> tuple[int, int]:
         fleet = self._fleet
         slots = np.array(members, np.int64)
-        return route_alone(
-            fleet.roads, fleet.plans, slots, fleet.largest_capacity, fleet.most_places, ceiling
-        )
+        return fleet.run(route_alone, slots, fleet.largest_capacity, fleet.most_places, ceiling)

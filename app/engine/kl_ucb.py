@@ -15,6 +15,11 @@ class Arm:
     rewarded: int = 0
     total: float = 0.0
 
+    @property
+    def mean(self) -> float:
+        """An arm with no reward yet is taken as average, so that its bound still falls with its pulls."""
+        return self.total / self.rewarded if self.rewarded else 0.5
+
     def reward(self, value: float) -> None:
         self.rewarded += 1
         self.total += value
@@ -24,10 +29,7 @@ def pull(arms: tuple[Arm, ...], c: float = 0.0) -> int:
     """Pull the arm with the greatest upper bound, and return its index."""
     rounds = 1 + sum(arm.pulls for arm in arms)
     exploration = math.log(rounds) + c * math.log(max(1.0, math.log(rounds)))
-    # An arm with no reward yet is taken as average, so that its bound still falls with its pulls.
-    bounds = [
-        upper_bound(arm.total / arm.rewarded if arm.rewarded else 0.5, arm.pulls, exploration) for arm in arms
-    ]
+    bounds = [upper_bound(arm.mean, arm.pulls, exploration) for arm in arms]
     best = bounds.index(max(bounds))
     arms[best].pulls += 1
     return best

@@ -27,7 +27,7 @@ def price(plans: Plans, row: int) -> int:
         spare += (
             route[k + 1].leg * math.sqrt(max(seats, 0)) * route[k].slack / (route[k].slack + USEFUL_SLACK)
         )
-    return driving(plans, row) - round(plans.state[0].discount * spare)
+    return driving(plans, row) - int(plans.state[0].discount * spare)
 
 
 @inline_kernel

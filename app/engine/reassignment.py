@@ -42,7 +42,7 @@ class Reassignment:
                 continue
             delay = max(0, eta - WORTHWHILE_SECONDS - request.latest_pickup)
             fleet.set_limits(ride.slot, request.latest_pickup + delay, request.deadline + delay)
-            if not hand_over(fleet.roads, fleet.plans, ride.slot):
+            if not fleet.run(hand_over, ride.slot):
                 fleet.set_limits(ride.slot, request.latest_pickup, request.deadline)
                 continue
             self._extend(ride, delay)
@@ -55,7 +55,7 @@ class Reassignment:
         for ride in rides:
             board.unplace(ride)
         for ride in rides:
-            placed = place(fleet.roads, fleet.plans, ride.slot) != FAR
+            placed = fleet.run(place, ride.slot) != FAR
             if ride.open:
                 continue  # It was promised nothing, and its method goes on trying.
             self._tell(ride, reason)

@@ -5,10 +5,12 @@ import numpy as np
 from app.engine.board import Board, Ride
 from app.engine.forecast import CALL, ZONE, Forecast, note_call, refresh
 from app.engine.repositioning import send_free_vehicles
+from app.kernels import invoke
 from app.roads.zones import cut_zones
 
 ZONE_METRES = 250
 PERIOD_SECONDS = 15
+MIN_HORIZON_SECONDS, MAX_HORIZON_SECONDS = 400, 2400
 REMEMBERED_CALLS = 1500
 MIN_WATCHED_SECONDS = 120
 """The first few calls are not read as a rate."""
@@ -28,15 +30,19 @@ class Rebalancer:
 
     def observe(self, ride: Ride) -> None:
         """Call it before the request has a vehicle."""
-        roads, plans, forecast, now = self._fleet.roads, self._fleet.plans, self._forecast, self._board.now
-        self._calls += note_call(roads, plans, forecast, ride.slot, self._calls % REMEMBERED_CALLS)
+        now = self._board.now
+        self._calls += self._fleet.run(note_call, self._forecast, ride.slot, self._calls % REMEMBERED_CALLS)
         if self._calls and now >= self._next_round:
             self._next_round = now + PERIOD_SECONDS
             self._board.at(now, self._send)
 
     def _send(self) -> None:
-        roads, plans = self._fleet.roads, self._fleet.plans
+        plans = self._fleet.plans
         forecast = self._forecast._replace(calls=self._forecast.calls[: self._calls])
-        watched = self._board.now - int(forecast.calls["at"].min())
-        refresh(plans, forecast, max(watched, MIN_WATCHED_SECONDS))
-        send_free_vehicles(roads, plans, forecast)
+        watched = max(self._board.now - int(forecast.calls["at"].min()), MIN_WATCHED_SECONDS)
+        free = np.count_nonzero(plans.vehicles["available"] & (plans.vehicles["count"] == 0))
+        # A move pays for as long as the vehicle would stay free: by Little's law, about half of this.
+        free_seconds = int(free) * watched // len(forecast.calls)
+        horizon = min(max(MIN_HORIZON_SECONDS, free_seconds // 2), MAX_HORIZON_SECONDS)
+        invoke(refresh, plans, forecast, watched, horizon)
+        self._fleet.run(send_free_vehicles, forecast)

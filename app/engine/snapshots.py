@@ -85,7 +85,7 @@ def _restore_vehicle(board: Board, drivers: Drivers, vehicle: Vehicle) -> None:
         else:
             ride = board.by_id[stop.request_id]
             stranded |= ride.request.stranded
-            append_stop(fleet.roads, fleet.plans, row, ride.slot, stop.kind is StopKind.PICKUP)
+            fleet.run(append_stop, row, ride.slot, stop.kind is StopKind.PICKUP)
     # Whoever is dropped off without being picked up is on board.
     anchor, route = fleet.plans.stops[row, 0], fleet.route(row)
     anchor["seats_taken"], anchor["places_taken"] = -route["seats"].sum(), -route["wheelchairs"].sum()

@@ -5,7 +5,7 @@ seller with its buyers.
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple, Protocol
 
@@ -66,7 +66,7 @@ class StateGraph:
         for seller in sellers:
             if seller in self.buyers_of:
                 rest = [member for member in self._dissolve(seller) if member not in requests]
-                if len(rest) > 1 and (saving := self._costs.saving(rest, 0)) is not None:
+                if len(rest) > 1 and (saving := self._saving(rest)) is not None:
                     self._form(rest[0], tuple(rest[1:]), saving)
 
     def _regroup(self, requests: Iterable[int]) -> list[tuple[int, ...]]:
@@ -90,37 +90,37 @@ class StateGraph:
         return [self.group_of(seller) for seller in formed if seller in self.buyers_of]
 
     def _best_move(self, request: int) -> Move | None:
-        if self._costs.largest_group < 2:
-            return None
-        best = Move(0, request, (), 0)
-        savings = {partner: edge["saving"] for partner, edge in self.shareable[request].items()}
-        for partner, pair_saving in savings.items():
-            if partner in self.seller_of:
-                move = self._take_buyer(partner, pair_saving, best.fall)
-            else:
-                move = Move(pair_saving - self._saving_of.get(partner, 0), partner, (), pair_saving)
-            if move and move.fall > best.fall:
-                best = move
-            for kept in self._cliques(partner, savings):
-                before = self._saving_of[partner]
-                saving = self._costs.saving((partner, *kept, request), before + best.fall)
-                if saving is not None:
-                    best = Move(saving - before, partner, kept, saving)
-        return best if best.fall else None
-
-    def _cliques(self, seller: int, linked: dict[int, int]) -> Iterator[tuple[int, ...]]:
-        """The sets of a seller's buyers that would form a clique with it and the new request (Theorem 7)."""
-        buyers = [buyer for buyer in self.buyers_of.get(seller, ()) if buyer in linked]
-        for size in range(min(len(buyers), self._costs.largest_group - 2), 0, -1):
-            yield from combinations(buyers, size)
+        best, fall, largest = None, 0, self._costs.largest_group
+        links = dict(self.shareable.adj[request].items()) if largest > 1 else {}
+        for partner, link in links.items():
+            pair_saving, before = link["saving"], self._saving_of.get(partner, 0)
+            if pair_saving - before > fall:
+                if partner not in self.seller_of:
+                    best = Move(pair_saving - before, partner, (), pair_saving)
+                else:
+                    best = self._take_buyer(partner, pair_saving, fall) or best
+                fall = best.fall if best else 0
+            # Only buyers that are linked to the request can form a clique with it (Theorem 7).
+            linked = [buyer for buyer in self.buyers_of.get(partner, ()) if buyer in links]
+            for size in range(min(len(linked), largest - 2), 0, -1):
+                for kept in combinations(linked, size):
+                    saving = self._costs.saving((partner, *kept, request), before + fall)
+                    if saving is not None:
+                        best, fall = Move(saving - before, partner, kept, saving), saving - before
+        return best
 
     def _take_buyer(self, buyer: int, pair_saving: int, fall_to_beat: int) -> Move | None:
-        if pair_saving <= fall_to_beat:
-            return None
         before = self._saving_of[self.seller_of[buyer]]
-        rest = [member for member in self.group_of(buyer) if member != buyer]
-        after = self._costs.saving(rest, before - pair_saving + fall_to_beat) if len(rest) > 1 else 0
-        return None if after is None else Move(pair_saving + after - before, buyer, (), pair_saving, after)
+        after = self._saving([member for member in self.group_of(buyer) if member != buyer])
+        if after is None or pair_saving + after - before <= fall_to_beat:
+            return None
+        return Move(pair_saving + after - before, buyer, (), pair_saving, after)
+
+    def _saving(self, members: list[int]) -> int | None:
+        """Of part of a group, which is a clique too."""
+        if len(members) > 2:
+            return self._costs.saving(members, 0)
+        return int(self.shareable.get_edge_data(*members)["saving"]) if len(members) == 2 else 0
 
     def _form(self, seller: int, buyers: tuple[int, ...], saving: int) -> None:
         self.buyers_of[seller], self._saving_of[seller] = buyers, saving

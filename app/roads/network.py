@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.kernels import Floats, Ints
+from app.kernels import Floats, Ints, invoke
 from app.roads import travel
 from app.roads.graph import RoadGraph
 from app.roads.snapping import Snapper
@@ -36,7 +36,7 @@ class Network:
         return digest.hexdigest()[:24]
 
     def seconds(self, source: int, target: int) -> int:
-        return travel.travel_seconds(self.roads, source, target)
+        return invoke(travel.travel_seconds, self.roads, source, target)
 
     def seconds_between(self, sources: ArrayLike, targets: ArrayLike) -> Ints:
         """The travel time from each source to the target in the same place."""
@@ -47,7 +47,7 @@ class Network:
 
     def path(self, source: int, target: int) -> Ints:
         """A shortest path as rows of (node, seconds since the source), both ends included."""
-        return self._path[: travel.trace_path(self.roads, source, target, self._path)].copy()
+        return self._path[: invoke(travel.trace_path, self.roads, source, target, self._path)].copy()
 
     def line(self, waypoints: Sequence[int]) -> Floats:
         """Rows of (latitude, longitude) along shortest paths through `waypoints`, bends included."""

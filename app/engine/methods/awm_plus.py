@@ -14,6 +14,7 @@ from app.engine.plans import NONE
 from app.engine.policy import Policy, promptness
 from app.engine.routes import can_move
 from app.engine.scan import place
+from app.kernels import invoke
 from app.roads.travel import FAR
 
 DEFAULT_EPSILON = 0.98
@@ -46,10 +47,10 @@ class AwmPlus(Method):
         self._open[ride.slot] = ride
         added = request.direct_seconds
         if fleet.vehicle_of(ride.slot) == NONE:
-            added = (squeeze_in if board.settings.replan else place)(fleet.roads, fleet.plans, ride.slot)
+            added = fleet.run(squeeze_in if board.settings.replan else place, ride.slot)
         if self.grouping:
             for group in self.grouping.add(ride):
-                move_group(fleet.roads, fleet.plans, np.array(group, np.int64))
+                fleet.run(move_group, np.array(group, np.int64))
 
         context = min(max(0, int(2.5 * added / max(1, request.direct_seconds))), CONTEXTS - 1)
         if request.window_end <= board.now or (added != FAR and self.policy.leaves(ride, context)):
@@ -84,7 +85,9 @@ class AwmPlus(Method):
         board = self._board
         self._replan(list(self._open))
         if board.rules.lock:
-            for ride in [ride for slot, ride in self._open.items() if not can_move(self._fleet.plans, slot)]:
+            for ride in [
+                ride for slot, ride in self._open.items() if not invoke(can_move, self._fleet.plans, slot)
+            ]:
                 self._decide(ride)
         self._review_pending = bool(self._open)
         if self._open:
@@ -92,4 +95,4 @@ class AwmPlus(Method):
 
     def _replan(self, slots: list[int]) -> None:
         if self._board.settings.replan:
-            review(self._fleet.roads, self._fleet.plans, np.array(slots, np.int64))
+            self._fleet.run(review, np.array(slots, np.int64))

@@ -41,16 +41,16 @@ class BruteForce(Method):
         waiting = {ride.slot: ride for ride in self._batches.pop(moment) if ride.open}
         in_reach: dict[int, list[int]] = defaultdict(list)
         for slot in waiting:
-            count = list_offers(fleet.roads, fleet.plans, slot, FAR)
+            count = fleet.run(list_offers, slot, FAR)
             for row in fleet.plans.offers["vehicle"][:count].tolist():
                 in_reach[row].append(slot)
         for row in self._order.sample(sorted(in_reach), len(in_reach)):
             if group := self._best_group(row, [slot for slot in in_reach[row] if slot in waiting]):
-                give_group(fleet.roads, fleet.plans, row, np.array(group, np.int64))
+                fleet.run(give_group, row, np.array(group, np.int64))
                 for slot in group:
                     board.confirm(waiting.pop(slot))
         for slot, ride in waiting.items():
-            if place(fleet.roads, fleet.plans, slot) == FAR:
+            if fleet.run(place, slot) == FAR:
                 board.reject(ride)
             else:
                 board.confirm(ride)
@@ -77,7 +77,7 @@ class BruteForce(Method):
         """How much the unified cost falls if this vehicle serves each feasible group."""
         fleet, falls = self._fleet, {}
         for group in groups:
-            added = added_driving(fleet.roads, fleet.plans, row, np.array(group, np.int64), FAR)
+            added = fleet.run(added_driving, row, np.array(group, np.int64), FAR)
             if added != FAR:
                 direct = sum(self._board.rides[slot].request.direct_seconds for slot in group)
                 falls[group] = REJECTION_PENALTY * direct - added

@@ -8,7 +8,7 @@ from app.roads.travel import FAR
 
 class PruneGdp(Method):
     def arrive(self, ride: Ride) -> None:
-        if place(self._fleet.roads, self._fleet.plans, ride.slot) == FAR:
+        if self._fleet.run(place, ride.slot) == FAR:
             self._board.reject(ride)
         else:
             self._board.confirm(ride)

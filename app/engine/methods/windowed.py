@@ -61,9 +61,9 @@ class Windowed(Method):
 
     def _dispatch(self, group: Sequence[int]) -> bool:
         board, fleet = self._board, self._fleet
-        added = place_group(fleet.roads, fleet.plans, np.array(group, np.int64), self._nearest)
+        added = fleet.run(place_group, np.array(group, np.int64), self._nearest)
         if added == FAR and len(group) == 1:
-            added = place(fleet.roads, fleet.plans, group[0])  # Routes too long to reorder can still take it.
+            added = fleet.run(place, group[0])  # Routes too long to reorder can still take it.
         if added == FAR:
             return False
         rides = [board.rides[slot] for slot in group]

@@ -1,0 +1,65 @@
+"""Short ways to play events to an engine."""
+
+from dataclasses import replace
+
+from app.engine.engine import Engine
+from app.engine.events import PositionReported, RequestSubmitted, StopConfirmed, VehicleRegistered
+from app.engine.settings import Settings
+from app.roads.snapping import Heading
+
+
+class Scene:
+    """A live engine with a clock, and the records that a store would hold of it."""
+
+    def __init__(self, network, **settings):
+        self.network = network
+        self.settings = Settings(**{"rules": "paper", "rebalance": False, "silence": 10_000, **settings})
+        self.engine, self.now = Engine(network, self.settings), 0
+        self.requests, self.vehicles = {}, {}
+
+    def send(self, event):
+        refusal = self.engine.handle(self.now, event)
+        self._store()
+        return refusal
+
+    def wait(self, seconds):
+        until = self.now + seconds
+        while (wakeup := self.engine.next_wakeup()) is not None and wakeup < until:
+            self.engine.advance(wakeup)
+        self.now = until
+        self.engine.advance(until)
+        self._store()
+
+    def restart(self, **settings):
+        self.settings = replace(self.settings, **settings)
+        requests = [replace(request) for request in self.requests.values()]
+        self.engine = Engine.restore(
+            self.network, self.settings, self.now, requests, self.vehicles.values(), self.engine.memory()
+        )
+        self.wait(0)
+
+    def vehicle(self, name, node, capacity=4, **terms):
+        return self.send(VehicleRegistered(name, node, capacity, **terms))
+
+    def request(self, name, pickup, dropoff, **wishes):
+        direct = self.network.seconds(pickup, dropoff)
+        return self.settings.request(
+            name, pickup=pickup, dropoff=dropoff, direct_seconds=direct, released_at=self.now, **wishes
+        )
+
+    def book(self, name, pickup, dropoff, **wishes):
+        return self.send(RequestSubmitted(self.request(name, pickup, dropoff, **wishes)))
+
+    def report(self, name, node, seconds=0, at=None):
+        return self.send(PositionReported(name, (Heading(node, seconds),), self.now if at is None else at))
+
+    def confirm(self, name, stop_id, no_show=False):
+        return self.send(StopConfirmed(name, stop_id, no_show))
+
+    def route(self, name):
+        return [stop.id for stop in self.vehicles[name].stops]
+
+    def _store(self):
+        changes = self.engine.take_changes()
+        self.requests |= {request.id: replace(request) for request in changes.requests}
+        self.vehicles |= {vehicle.id: vehicle for vehicle in changes.vehicles}

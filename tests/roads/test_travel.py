@@ -1,0 +1,50 @@
+from itertools import pairwise, product
+
+import networkx as nx
+import numpy as np
+from hypothesis import given
+
+from app.roads import travel
+from app.roads.preparation import prepare
+from tests.towns import lopsided_grid, tangles
+
+
+def reference(graph):
+    roads = nx.MultiDiGraph()
+    roads.add_weighted_edges_from(zip(graph.sources, graph.targets, graph.seconds, strict=True))
+    return roads, dict(nx.all_pairs_dijkstra_path_length(roads))
+
+
+@given(tangles())
+def test_travel_times_equal_dijkstra_and_bounds_never_exceed_them(graph):
+    network, (_, seconds) = prepare(graph), reference(graph)
+    for source, target in product(range(len(network)), repeat=2):
+        assert network.seconds(source, target) == seconds[source][target]
+        assert 0 <= travel.lower_bound(network.roads, source, target) <= seconds[source][target]
+    assert (network.roads.pins == travel.FAR).all()
+
+
+@given(tangles())
+def test_paths_follow_edges_and_take_the_shortest_time(graph):
+    network, (roads, seconds) = prepare(graph), reference(graph)
+    for source, target in product(range(len(network)), repeat=2):
+        path = network.path(source, target).tolist()
+        assert (path[0], path[-1]) == ([source, 0], [target, seconds[source][target]])
+        for (a, left), (b, arrived) in pairwise(path):
+            assert arrived - left == min(edge["weight"] for edge in roads[a][b].values())
+
+
+def test_a_limit_hides_only_longer_times():
+    network = lopsided_grid()
+    exact = network.seconds_between(range(25), [7] * 25).tolist()
+    travel.pin(network.roads, 0, 7, travel.ARRIVING)
+    for source, seconds in enumerate(exact):
+        assert travel.to_pinned(network.roads, 0, source, 7, seconds) == seconds
+        assert travel.to_pinned(network.roads, 0, source, 7, seconds - 1) == travel.FAR
+
+
+def test_the_bound_is_the_greatest_rise_of_any_potential():
+    roads = lopsided_grid().roads
+    for source, target in product(range(25), repeat=2):
+        rise = np.max(roads.potentials[target] - roads.potentials[source])
+        assert travel.lower_bound(roads, source, target) == max(0, rise)
