@@ -75,23 +75,9 @@ class Engine:
 
     def handle(self, now: int, event: Event) -> Refusal | None:
         self.advance(now)
-        match event:
-            case RequestSubmitted(request):
-                return self._submit(request)
-            case RequestCancelled() | RequestClosed():
-                return self._end(event)
-            case VehicleRegistered():
-                return self._drivers.register(event)
-        if (driver := self._drivers.by_id.get(event.vehicle_id)) is None:
-            return Refusal.UNKNOWN_VEHICLE
-        match event:
-            case PositionReported():
-                return self._drivers.report(driver, event)
-            case StopConfirmed():
-                return self._drivers.confirm(driver, event)
-            case VehicleWentOffline():
-                self._drivers.go_offline(driver)
-                return None
+        refusal = self._apply(event)
+        self._board.fire_timers()
+        return refusal
 
     def advance(self, now: int) -> None:
         """Move the vehicles and do what is due. Time never runs backwards: an earlier `now` is ignored."""
@@ -155,6 +141,25 @@ class Engine:
         plans = self._board.fleet.plans
         visits = plans.visits[: plans.state["visit_count"].item(0)]
         return visits[np.argsort(visits["vehicle"], kind="stable")]
+
+    def _apply(self, event: Event) -> Refusal | None:
+        match event:
+            case RequestSubmitted(request):
+                return self._submit(request)
+            case RequestCancelled() | RequestClosed():
+                return self._end(event)
+            case VehicleRegistered():
+                return self._drivers.register(event)
+        if (driver := self._drivers.by_id.get(event.vehicle_id)) is None:
+            return Refusal.UNKNOWN_VEHICLE
+        match event:
+            case PositionReported():
+                return self._drivers.report(driver, event)
+            case StopConfirmed():
+                return self._drivers.confirm(driver, event)
+            case VehicleWentOffline():
+                self._drivers.go_offline(driver)
+                return None
 
     def _submit(self, request: Request) -> Refusal | None:
         board = self._board

@@ -20,7 +20,7 @@ from app.engine.plans import (
     VEHICLE,
     Plans,
 )
-from app.engine.routes import record_visit, schedule
+from app.engine.routes import publish, record_visit
 from app.engine.settings import Rules
 from app.engine.visits import NO_REQUEST, START, VISIT
 from app.kernels import Arguments, Ints, Result, invoke
@@ -88,10 +88,10 @@ class Fleet:
 
     def set_terms(self, row: int, capacity: int, places: int, shift_end: int | None) -> None:
         vehicle = self.plans.vehicles[row]
-        vehicle["capacity"], vehicle["places"], vehicle["changed"] = capacity, places, True
+        vehicle["capacity"], vehicle["places"] = capacity, places
         vehicle["shift_end"] = NEVER if shift_end is None else shift_end
         self.reserve_stops(STOPS_A_SEAT * capacity)
-        invoke(schedule, self.plans, row)
+        invoke(publish, self.plans, row)
         self._measure_vehicles()
 
     def remove_vehicle(self, row: int) -> None:

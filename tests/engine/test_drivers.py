@@ -88,7 +88,7 @@ def test_a_vehicle_that_must_turn_round_is_not_taken_to_have_done_so():
 
 def test_a_silent_vehicle_loses_its_waiting_riders_and_keeps_those_on_board():
     scene = on_board(silence=120)
-    scene.book("b", 50, 100)
+    scene.book("b", 30, 100)
     scene.wait(60)
     scene.vehicle("other", 40)
     scene.wait(60)
@@ -138,7 +138,7 @@ def test_riders_of_a_vehicle_that_goes_offline_are_moved_and_told(other_at, stat
     assert scene.engine.overview().vehicle_ids == ["other"]
 
 
-@pytest.mark.parametrize(("other_at", "vehicle"), [(20, "other"), (199, "v")])
+@pytest.mark.parametrize(("other_at", "vehicle"), [(12, "other"), (199, "v")])
 def test_a_rider_leaves_a_late_vehicle_only_for_a_sooner_one(other_at, vehicle):
     scene = booked()
     scene.vehicle("other", other_at)

@@ -92,7 +92,7 @@ def test_only_an_open_request_makes_way_for_one_that_fits_nowhere_else(policy, s
     scene = Scene(STREET, policy=policy, state_graph=False)
     scene.vehicle("near", 50, capacity=1)
     scene.vehicle("far", 90, capacity=1)
-    scene.book("long", 60, 160)  # 500 s of slack: either vehicle will do.
+    scene.book("long", 60, 160, max_wait=300)  # Either vehicle will do.
     scene.book("short", 48, 38)  # 50 s of slack: only the near one.
     scene.wait(60)
     assert (scene.requests["long"].status, scene.requests["short"].status) == (Status.ASSIGNED, status)
@@ -102,8 +102,8 @@ def test_only_an_open_request_makes_way_for_one_that_fits_nowhere_else(policy, s
 def test_a_group_moves_together_to_a_vehicle_with_room_for_it(state_graph, served):
     scene = Scene(STREET, policy="stay", replan=False, state_graph=state_graph)
     scene.vehicle("small", 20, capacity=1)
-    scene.vehicle("large", 0)
     scene.book("a", 22, 122)
+    scene.vehicle("large", 0)
     scene.book("b", 23, 123)
     scene.wait(60)
     assert [request.vehicle_id for request in scene.requests.values()].count("large") == served

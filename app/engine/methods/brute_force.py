@@ -30,8 +30,8 @@ class BruteForce(Method):
         board, request, period = self._board, ride.request, self._board.settings.batch_period
         expiry = hold_until(board.now, request.latest_pickup - board.now, request.window_end)
         moment = expiry - expiry % period
-        if moment < board.now:
-            moment = max(board.now, min(moment + period, request.window_end))
+        if moment <= board.now:
+            moment = max(board.now, min(board.now - board.now % period + period, request.window_end))
         if moment not in self._batches:
             board.at(moment, self._run_batch, moment)
         self._batches.setdefault(moment, []).append(ride)
