@@ -60,7 +60,8 @@ def degrees(metres: Floats) -> Floats:
     """Rows of (east, north) as (latitude, longitude), bent a little so that no street is ruler-straight."""
     east, north = (metres + 70 * np.sin(metres[:, ::-1] / 650)).T
     radians = np.column_stack((north, east / np.cos(np.radians(CENTRE[0])))) / EARTH_METRES
-    return np.round(np.add(CENTRE, np.degrees(radians)), 6)
+    points: Floats = CENTRE + np.degrees(radians)
+    return points.round(6)
 
 
 def _outline(rng: np.random.Generator) -> shapely.Polygon:

@@ -21,6 +21,11 @@ class Deployment:
         """The dispatcher whose log has the highest term."""
         return max(self.dispatchers, key=_last_term)
 
+    def require_alive(self) -> None:
+        for process in (*self.apis, *self.dispatchers, self.webhooks):
+            if (code := process.popen.poll()) is not None:
+                raise RuntimeError(f"the process of {process.log_path} ended unasked, with {code}")
+
     def term(self) -> int:
         return _last_term(self.leader())
 
@@ -33,6 +38,7 @@ class Receiver(ThreadingHTTPServer):
     def __init__(self) -> None:
         super().__init__(("127.0.0.1", 0), _Delivery)
         self.host = f"127.0.0.1:{self.server_port}"
+        self.url = f"http://{self.host}/"
         self.versions: dict[str, int] = {}
         self.deliveries = 0
 

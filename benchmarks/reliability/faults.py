@@ -79,9 +79,7 @@ def faults(stage: Stage, *, system_redis: bool) -> None:
         receiver() as hooks,
         deployment(stage.folder, redis.url, options, hooks.host) as parts,
         Witness(parts.apis[1].url) as witness,
-        Replay(
-            parts.apis[0].url, workload, stage.folder / "replay", f"--webhook-url=http://{hooks.host}/"
-        ) as replay,
+        Replay(parts.apis[0].url, workload, stage.folder / "replay", "--webhook-url", hooks.url) as replay,
     ):
         saboteur = Saboteur(parts, redis)
         witness.wait_for_requests(5)
@@ -90,6 +88,7 @@ def faults(stage: Stage, *, system_redis: bool) -> None:
                 if replay.running:
                     recoveries[name].append(saboteur.faults[name]())
                     time.sleep(0 if stage.short else random.uniform(0.5, 3))
+                    parts.require_alive()
         summary = replay.finish()
         witness.testify(stage, {"": replay})
         witness.require_promises_kept(stage)
@@ -106,9 +105,7 @@ def faults(stage: Stage, *, system_redis: bool) -> None:
         middle = statistics.median(seconds)
         stage.figures[name] = f"{len(seconds)} times; back in {middle:.1f} s, at worst {max(seconds):.1f} s"
     stage.figures |= {"calls repeated": summary["retries"], "webhooks received": hooks.deliveries}
-    count, slowest = (
-        sum(map(len, recoveries.values())),
-        max(s for name in TAKEOVERS for s in recoveries[name] or [0]),
-    )
+    count = sum(map(len, recoveries.values()))
+    slowest = max((seconds for name in TAKEOVERS for seconds in recoveries[name]), default=0)
     stage.require(count >= (1 if stage.short else 30), f"the replay ended after only {count} faults")
     stage.require(stage.short or slowest <= TAKEOVER_SECONDS, f"a takeover took {slowest:.1f} s")
