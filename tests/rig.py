@@ -14,6 +14,7 @@ from app.api.options import ApiOptions
 from app.api.server import reserve_port
 from app.engine.settings import Settings
 from app.store.keys import SERVICE
+from app.store.limits import Limits
 from eride.service import ServiceOptions, answering, connected, dispatching, sending_webhooks
 from tests.servers import RedisServer
 from tests.towns import BLOCK_DEGREES, grid
@@ -156,7 +157,9 @@ class Rig:
         self.redis = redis
         self.networks = {"main": town()}
         self.settings = Settings(rebalance=False)
-        self.options = ServiceOptions(redis.url, clock_speed=STANDSTILL)
+        self.options = ServiceOptions(
+            redis.url, clock_speed=STANDSTILL, limits=Limits(max_backlog_seconds=60)
+        )
         self._stores = []
         self._stack = contextlib.AsyncExitStack()
 

@@ -77,9 +77,9 @@ class Inbox:
 
     async def post(self, question: Question) -> None:
         """Under overload only quotes are refused. The rest end work, so they get through."""
-        bound = self._limits.max_backlog
-        limit = bound if isinstance(question, AskQuote) else 2 * bound + SPARE_FOR_QUESTIONS
-        if not await self._post({"message": to_json(question), "max_backlog": limit}):
+        bound, new_work = self._limits.max_backlog, isinstance(question, AskQuote)
+        limit = bound if new_work else 2 * bound + SPARE_FOR_QUESTIONS
+        if not await self._post({"message": to_json(question), "max_backlog": limit, "new_work": new_work}):
             raise OverloadedError
 
     async def report(self, positions: list[Position]) -> None:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 class Limits:
     max_backlog: int = 2000
     """Messages that may wait for a region's dispatcher before new requests and quotes are refused."""
+    max_backlog_seconds: float = 2
+    """They are also refused while a working dispatcher is this many real seconds behind."""
     retention: int = 3600
     """Real seconds for which finished requests, retired vehicles and idempotency keys are kept."""
     kept_events: int = 100_000

@@ -130,6 +130,12 @@ limit_options = bundle(
         help="Messages that may wait for a dispatcher before requests are refused.",
     ),
     option(
+        "--max-backlog-seconds",
+        type=Between(0.1, 3600),
+        default=Limits.max_backlog_seconds,
+        help="How far a working dispatcher may fall behind before requests are refused.",
+    ),
+    option(
         "--retention",
         type=click.IntRange(1, 10**8),
         default=Limits.retention,

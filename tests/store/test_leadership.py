@@ -8,9 +8,10 @@ from app.store.batch import Batch, RequestChange
 from app.store.figures import Totals
 from app.store.keys import Keys
 from app.store.leadership import FencedError
+from app.store.limits import Limits
 from app.store.messages import Cancel
 from app.store.streams import BEGINNING
-from tests.rig import eventually
+from tests.rig import eventually, ride
 
 FOR_EVER = 1000
 
@@ -105,3 +106,22 @@ async def test_a_full_store_refuses_new_work_but_takes_commits(rig):
         finally:
             client.config_set("maxmemory", 0)
         assert client.xlen(Keys("main").inbox) == 0
+
+
+async def test_new_work_is_refused_from_a_commit_that_is_far_behind_to_one_that_is_not(rig):
+    rig.configure(limits=Limits(max_backlog_seconds=0.05))
+    api, leader = await rig.api(), (await rig.store()).regions["main"].leadership(FOR_EVER)
+    await leader.acquire(Settings())
+    await api.book(), await api.book()
+    await asyncio.sleep(0.1)
+    await api.book()  # Nothing has been committed, as in a takeover.
+    first, _, last = await leader.read_inbox(BEGINNING, 10)
+
+    await leader.commit(Batch(1, handled_until=first.id), {}, Totals())
+    assert [(await api.post(path, json=ride())).status_code for path in ("/requests", "/quotes")] == [
+        429,
+        429,
+    ]
+
+    await leader.commit(Batch(2, handled_until=last.id), {}, Totals())
+    assert (await api.post("/requests", json=ride())).status_code == 202

@@ -10,6 +10,7 @@ from app.api.bodies import ID_PATTERN, MAX_ID_LENGTH, Confirmation
 from app.api.guard import Call, Id, allow, guarded_router, json_response
 from app.api.problems import Problem, documented
 from app.engine.events import Refusal
+from app.engine.model import StopKind
 from app.store.documents import RouteDocument
 from app.store.messages import Confirm
 from app.store.records import Records, StoredRoute
@@ -65,8 +66,15 @@ async def confirm_stop(vehicle_id: Id, stop_id: StopId, confirmation: Confirmati
     If a re-plan or a cancellation came first and took the stop away, the answer is 409 and nothing changes.
     """
     region, _ = await call.vehicle(vehicle_id, Records.vehicle)
-    refusal = (await call.service.ask(region, Confirm(vehicle_id, stop_id, confirmation.outcome))).refusal
-    if refusal and await region.records.receipt(vehicle_id, stop_id) != confirmation.outcome:
+
+    async def already_made() -> bool:
+        return await region.records.receipt(vehicle_id, stop_id) == confirmation.outcome
+
+    # A retry need not queue again. A vehicle may be sent to one place twice, though, so that is always asked.
+    refusal = None
+    if stop_id.startswith(StopKind.REPOSITION) or not await already_made():
+        refusal = (await call.service.ask(region, Confirm(vehicle_id, stop_id, confirmation.outcome))).refusal
+    if refusal and not await already_made():
         refusal = refusal if refusal in REFUSALS else Refusal.STOP_NOT_ON_ROUTE
         raise Problem(409, refusal, REFUSALS[refusal])
     _, route = await call.vehicle(vehicle_id, Records.route)

@@ -74,6 +74,13 @@ if given.work then
 end
 if given.inbox_from then
   redis.call('XTRIM', inbox, 'MINID', given.inbox_from)
+  -- Judged here and not on submission, so that waiting for a takeover does not count as overload.
+  local oldest, time = redis.call('XRANGE', inbox, '-', '+', 'COUNT', 1)[1], redis.call('TIME')
+  if oldest and time[1] + time[2] / 1e6 - string.match(oldest[1], '%d+') / 1e3 > given.max_backlog_seconds then
+    redis.call('HSET', state, 'behind', 1)
+  else
+    redis.call('HDEL', state, 'behind')
+  end
 end
 redis.call('XTRIM', events, 'MAXLEN', '~', given.kept_events)
 redis.call('HSET', state, 'commit', given.number, 'memory', given.memory, 'totals', given.totals)

@@ -6,10 +6,12 @@ if redis.call('HGET', state, 'network') ~= given.network then
   return redis.error_reply('the region is not tied to the network of this process')
 end
 
-local backlog, results = redis.call('XLEN', inbox), {}
+local backlog, behind = redis.call('XLEN', inbox), redis.call('HEXISTS', state, 'behind') == 1
+
+local results = {}
 for index, item in ipairs(given.items) do
   results[index] = 0
-  if backlog < item.max_backlog then
+  if backlog < item.max_backlog and not (behind and item.new_work) then
     redis.call('XADD', inbox, '*', 'message', item.message)
     results[index] = 1
   end

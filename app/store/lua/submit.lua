@@ -6,7 +6,7 @@ local given = cmsgpack.unpack(ARGV[1])
 if redis.call('HGET', state, 'network') ~= given.network then
   return redis.error_reply('the region is not tied to the network of this process')
 end
-local backlog = redis.call('XLEN', inbox)
+local backlog, behind = redis.call('XLEN', inbox), redis.call('HEXISTS', state, 'behind') == 1
 
 local function submit(item)
   local request, idempotency = KEYS[item.key], KEYS[item.idempotency_key]
@@ -16,7 +16,7 @@ local function submit(item)
   if idempotency and redis.call('EXISTS', idempotency) == 1 then
     return redis.call('HMGET', idempotency, 'asked', 'document')
   end
-  if backlog >= given.max_backlog then
+  if behind or backlog >= given.max_backlog then
     return 'overloaded'
   end
   redis.call('XADD', inbox, '*', 'message', item.message)

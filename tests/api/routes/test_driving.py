@@ -117,3 +117,14 @@ async def test_a_confirmation_that_cannot_stand_is_a_conflict_and_changes_nothin
         assert (answer.status_code, answer.json()["code"]) == (409, code)
     assert await api.stop_ids() == before
     assert (await api.confirm(request | {"vehicle_id": "nobody"}, "pickup")).status_code == 404
+
+
+async def test_a_repeated_confirmation_does_not_wait_for_a_dispatcher(rig):
+    dispatcher, api = await rig.dispatcher(), await rig.api()
+    await api.register()
+    request = await api.on_board()
+
+    await dispatcher.stop()
+
+    assert (await api.confirm(request, "pickup")).status_code == 200
+    assert await api.metric("backlog") == 0
