@@ -12,7 +12,7 @@ from app.engine.insertion import (
 from app.engine.plans import BEST, NONE, TRIAL, WITHOUT, Plans
 from app.engine.pricing import added_price, driving_ceiling, price
 from app.engine.routes import adopt, can_move, copy_route, locked_stops, remove_trip
-from app.engine.scan import cheapest_vehicle, list_offers, place, sort_offers, within_reach
+from app.engine.scan import cheapest_vehicle, list_offers, sort_offers, within_reach
 from app.engine.settings import REJECTION_PENALTY
 from app.kernels import Ints, kernel
 from app.roads.travel import FAR, Roads, to_pinned
@@ -22,21 +22,29 @@ GROUP_VEHICLES_TRIED = 2
 
 
 @kernel
-def review(roads: Roads, plans: Plans, slots: Ints) -> None:
-    """Look for a cheaper vehicle for each trip that has one, and for any place for each that has none."""
+def review(roads: Roads, plans: Plans, slots: Ints, tolerance: float) -> None:
+    """Look for a cheaper vehicle for each trip that has one, and for a place for each that has none."""
     for slot in slots:
-        if plans.trips[slot].vehicle == NONE:
-            if squeeze_in(roads, plans, slot) != FAR:
-                plans.trips[slot].saved += REJECTION_PENALTY * plans.trips[slot].direct
-        elif can_move(plans, slot):
-            relocate(roads, plans, slot)
+        trip = plans.trips[slot]
+        if trip.vehicle != NONE:
+            if can_move(plans, slot):
+                relocate(roads, plans, slot)
+        elif rescue(roads, plans, slot, tolerance) != FAR:
+            trip.saved += REJECTION_PENALTY * trip.direct
 
 
 @kernel
-def squeeze_in(roads: Roads, plans: Plans, slot: int) -> int:
-    """Place a trip, moving another out of its way if need be. Returns the added price, or FAR."""
-    cost = place(roads, plans, slot)
-    return displace(roads, plans, slot) if cost == FAR else cost
+def rescue(roads: Roads, plans: Plans, slot: int, tolerance: float) -> int:
+    """Place a trip that did not fit before, for at most `tolerance` times its direct time.
+
+    Returns the added price, or FAR.
+    """
+    ceiling = int(tolerance * plans.trips[slot].direct)
+    cost, row, insertion = cheapest_vehicle(roads, plans, slot, ceiling, NONE)
+    if row == NONE:
+        return displace(roads, plans, slot, ceiling)
+    insert_trip(plans, row, slot, insertion)
+    return cost
 
 
 @kernel
@@ -55,7 +63,7 @@ def relocate(roads: Roads, plans: Plans, slot: int) -> None:
 
 
 @kernel
-def displace(roads: Roads, plans: Plans, slot: int) -> int:
+def displace(roads: Roads, plans: Plans, slot: int, ceiling: int) -> int:
     """Make room for a trip by moving an open one to another vehicle. Returns the added price, or FAR."""
     count = sort_offers(plans, _list_displacements(roads, plans, slot), DISPLACEMENTS_TRIED)
     # The scans below reuse the front of `offers`, so the few worth trying wait at its back.
@@ -63,9 +71,9 @@ def displace(roads: Roads, plans: Plans, slot: int) -> int:
     for k in range(count):
         shortlist[k] = plans.offers[k]
 
-    best, chosen, refuge, insertion = FAR, NONE, NONE, no_insertion()
+    best, chosen, refuge, insertion = ceiling, NONE, NONE, no_insertion()
     for k, offer in enumerate(shortlist):
-        cost, row, found = cheapest_vehicle(roads, plans, offer.displaced, min(FAR, best - offer.cost), NONE)
+        cost, row, found = cheapest_vehicle(roads, plans, offer.displaced, best - offer.cost, NONE)
         if row != NONE:
             best, chosen, refuge, insertion = offer.cost + cost, k, row, found
     if chosen == NONE:
@@ -109,7 +117,7 @@ def _list_displacements(roads: Roads, plans: Plans, slot: int) -> int:
 
 
 @kernel
-def move_group(roads: Roads, plans: Plans, slots: Ints) -> None:
+def move_group(roads: Roads, plans: Plans, slots: Ints, tolerance: float) -> None:
     """Bring a group together in one vehicle, if that lowers the price. Members need not have a place yet."""
     if _together(plans, slots):
         return
@@ -119,7 +127,7 @@ def move_group(roads: Roads, plans: Plans, slots: Ints) -> None:
         if not can_move(plans, slot):
             return
         if row == NONE:
-            gain += REJECTION_PENALTY * plans.trips[slot].direct
+            gain += int(tolerance * plans.trips[slot].direct)
         elif not _carries_any(plans, row, slots[:k]):
             gain += _draft_without_group(roads, plans, row, slots)
 

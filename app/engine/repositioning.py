@@ -6,7 +6,7 @@ from app.engine.forecast import Forecast, resting_place, shift_vehicle, worth_of
 from app.engine.movement import reposition
 from app.engine.plans import DRAFTS, NONE, Plans
 from app.kernels import Floats, Ints, allocating_kernel, inline_kernel, kernel
-from app.roads.travel import FAR, LEAVING, SPARE_ROW, Roads, from_pinned, lower_bound, pin, unpin
+from app.roads.travel import Roads, lower_bound, travel_seconds
 
 DRIVING_WEIGHT = 0.5
 """Less than 1, because a vehicle that drives toward demand often meets a rider on the way."""
@@ -34,28 +34,31 @@ def send_free_vehicles(roads: Roads, plans: Plans, forecast: Forecast) -> None:
         if zone != NONE:
             shift_vehicle(forecast, forecast.zone_of[resting_place(plans, row)], zone)
             reposition(plans, row, forecast.centres[zone])
-            for k, target in enumerate(targets):
-                worths[k] = worth_of_another(forecast.zones[target])
 
 
 @kernel
 def _best_move(
     roads: Roads, plans: Plans, forecast: Forecast, row: int, targets: Ints, worths: Floats
 ) -> tuple[float, int]:
-    """The gain and zone of the vehicle's best move; no gain and NONE if it should carry on."""
+    """The gain and zone of the vehicle's best move; no gain and NONE if it should carry on.
+
+    `worths` are those of `targets` before any move, greatest first.
+    """
     node, place, state = plans.stops[row, 0].node, resting_place(plans, row), plans.state[0]
-    shift_left = min(FAR, plans.vehicles[row].shift_end - state.now)
-    pin(roads, SPARE_ROW, node, LEAVING)
     staying = worth_of_staying(forecast.zones[forecast.zone_of[place]])
-    to_beat = _net(staying, from_pinned(roads, SPARE_ROW, node, place, FAR)) + MARGIN + state.min_gain
+    to_beat = _net(staying, 0 if node == place else travel_seconds(roads, node, place)) + MARGIN + state.min_gain
     best, best_zone = to_beat, NONE
     for k, zone in enumerate(targets):
-        centre = forecast.centres[zone]
-        if worths[k] > best and _net(worths[k], lower_bound(roads, node, centre)) > best:
-            net = _net(worths[k], from_pinned(roads, SPARE_ROW, node, centre, shift_left))
-            if net > best:
-                best, best_zone = net, zone
-    unpin(roads, SPARE_ROW, node, LEAVING)
+        if worths[k] <= best:
+            break
+        at_least = lower_bound(roads, node, forecast.centres[zone])
+        if worths[k] - DRIVING_WEIGHT * at_least <= best:
+            continue
+        worth = worth_of_another(forecast.zones[zone])
+        if _net(worth, at_least) > best:
+            seconds = travel_seconds(roads, node, forecast.centres[zone])
+            if _net(worth, seconds) > best and state.now + seconds < plans.vehicles[row].shift_end:
+                best, best_zone = _net(worth, seconds), zone
     return best - to_beat, best_zone
 
 

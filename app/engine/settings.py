@@ -52,7 +52,7 @@ class Settings:
     capacity: int | None = None
     """Overrides every vehicle's own."""
     seed: int = 0
-    batch_period: int = 10
+    batch_period: int = 1
     """τ of the `bf` method."""
     policy: PolicyName | None = None
     """Who chooses between staying open and leaving."""

@@ -7,13 +7,14 @@ with its group, or out of the way of a request that fits nowhere else.
 import numpy as np
 
 from app.engine.board import Board, Ride
-from app.engine.exchanges import move_group, review, squeeze_in
+from app.engine.exchanges import displace, move_group, review
 from app.engine.grouping import Grouping
 from app.engine.methods.base import Method
 from app.engine.plans import NONE
 from app.engine.policy import Policy, promptness
 from app.engine.routes import can_move
 from app.engine.scan import place
+from app.engine.settings import REJECTION_PENALTY
 from app.kernels import invoke
 from app.roads.travel import FAR
 
@@ -21,6 +22,9 @@ DEFAULT_EPSILON = 0.98
 DISCOUNT = 0.8
 """See `pricing`."""
 REVIEW_SECONDS = 20
+OVERLOAD_SHARE = 0.15
+OVERLOAD_MEMORY = 150
+"""The fleet is overloaded when this share of about this many recent requests fitted nowhere on arrival."""
 FULL_SAVING_SECONDS = 60
 """Saving this much driving earns the whole of the reward's cost term."""
 CONTEXTS = 4
@@ -40,6 +44,16 @@ class AwmPlus(Method):
         board.fleet.plans.state["discount"] = DISCOUNT
         self._open: dict[int, Ride] = {}
         self._review_pending = False
+        self._misfit_share = 0.0
+
+    @property
+    def _tolerance(self) -> float:
+        """The most that a rescue may cost, in direct times of the request that it saves.
+
+        An overloaded fleet would spend the same time on cheaper riders, so the rejection penalty is the
+        right limit only while most requests fit.
+        """
+        return REJECTION_PENALTY / (1 + (self._misfit_share / OVERLOAD_SHARE) ** 6)
 
     def arrive(self, ride: Ride) -> None:
         board, fleet, request = self._board, self._fleet, ride.request
@@ -47,10 +61,13 @@ class AwmPlus(Method):
         self._open[ride.slot] = ride
         added = request.direct_seconds
         if fleet.vehicle_of(ride.slot) == NONE:
-            added = fleet.run(squeeze_in if board.settings.replan else place, ride.slot)
+            added = fleet.run(place, ride.slot)
+            self._misfit_share += ((added == FAR) - self._misfit_share) / OVERLOAD_MEMORY
+            if added == FAR and board.settings.replan:
+                added = fleet.run(displace, ride.slot, int(self._tolerance * request.direct_seconds))
         if self.grouping:
             for group in self.grouping.add(ride):
-                fleet.run(move_group, np.array(group, np.int64))
+                fleet.run(move_group, np.array(group, np.int64), self._tolerance)
 
         context = min(max(0, int(2.5 * added / max(1, request.direct_seconds))), CONTEXTS - 1)
         if request.window_end <= board.now or (added != FAR and self.policy.leaves(ride, context)):
@@ -95,4 +112,4 @@ class AwmPlus(Method):
 
     def _replan(self, slots: list[int]) -> None:
         if self._board.settings.replan:
-            self._fleet.run(review, np.array(slots, np.int64))
+            self._fleet.run(review, np.array(slots, np.int64), self._tolerance)

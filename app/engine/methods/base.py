@@ -6,7 +6,7 @@ from app.engine.board import Board, Ride
 from app.engine.grouping import Grouping
 from app.engine.policy import Policy
 
-HOLD_SHARE = 0.1
+HOLD_SHARE = 0.03
 """The share of its slack that a request without a vehicle may spend waiting for company.
 
 A window can outlast the slack, and whatever slack is spent is lost to the vehicle that must still come.

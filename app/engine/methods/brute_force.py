@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from itertools import combinations
-from random import Random
 
 import numpy as np
 
@@ -22,7 +21,6 @@ Group = tuple[int, ...]
 class BruteForce(Method):
     def __init__(self, board: Board) -> None:
         super().__init__(board)
-        self._order = Random(board.settings.seed)
         self._batches: dict[int, list[Ride]] = {}
 
     def arrive(self, ride: Ride) -> None:
@@ -39,13 +37,16 @@ class BruteForce(Method):
     def _run_batch(self, moment: int) -> None:
         board, fleet = self._board, self._fleet
         waiting = {ride.slot: ride for ride in self._batches.pop(moment) if ride.open}
-        in_reach: dict[int, list[int]] = defaultdict(list)
+        offers: list[tuple[int, int, int]] = []
         for slot in waiting:
-            count = fleet.run(list_offers, slot, FAR)
-            for row in fleet.plans.offers["vehicle"][:count].tolist():
-                in_reach[row].append(slot)
-        for row in self._order.sample(sorted(in_reach), len(in_reach)):
-            if group := self._best_group(row, [slot for slot in in_reach[row] if slot in waiting]):
+            found = fleet.plans.offers[: fleet.run(list_offers, slot, FAR)]
+            offers += [(cost, row, slot) for cost, row, _ in found.tolist()]
+        # The paper leaves the order of vehicles open. Cheapest offer first does far better than chance.
+        in_reach: dict[int, list[int]] = defaultdict(list)
+        for _, row, slot in sorted(offers):
+            in_reach[row].append(slot)
+        for row, slots in in_reach.items():
+            if (left := sorted(waiting.keys() & slots)) and (group := self._best_group(row, left)):
                 fleet.run(give_group, row, np.array(group, np.int64))
                 for slot in group:
                     board.confirm(waiting.pop(slot))
@@ -59,6 +60,8 @@ class BruteForce(Method):
         """Lines 5 to 9. A group is tried only if all groups one smaller within it are feasible."""
         falls = level = self._falls(row, [(slot,) for slot in slots])
         for size in range(2, self._fleet.plans.vehicles["capacity"].item(row) + 1):
+            if len(level) < size:
+                break
             grown = {
                 tuple(sorted({*one, *other}))
                 for one, other in combinations(level, 2)

@@ -13,7 +13,7 @@ from app.engine.scan import place
 from app.engine.settings import PolicyName
 from app.roads.travel import FAR
 
-DEFAULT_EPSILON = 0.5
+DEFAULT_EPSILON = 0.9
 
 
 class Windowed(Method):
