@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from os import PathLike
 from pathlib import Path
 
 from app.engine.visits import EVENT_NAMES, NO_REQUEST
@@ -13,7 +14,9 @@ VISIT_COLUMNS = "vehicle,time,node,event,request"
 CHUNK_ROWS = 10_000
 
 
-def write_run(run: Run, folder: Path) -> None:
+def write_run(run: Run, folder: str | PathLike[str]) -> None:
+    """Write requests.csv, visits.csv and summary.json."""
+    folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     nodes = run.scenario.network.graph.ids.tolist()
     write_csv(folder / "requests.csv", REQUEST_COLUMNS.split(","), _request_rows(run, nodes))

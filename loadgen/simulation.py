@@ -29,7 +29,12 @@ def simulate(
     on_progress: Callable[[int], None] = lambda done: None,
     cpu_limit: float | None = None,
 ) -> Run:
-    """`on_progress` is told how many requests have been released. `cpu_limit` is in seconds."""
+    """Dispatch the scenario's trace until its last rider is dropped off.
+
+    Args:
+        on_progress: Told from time to time how many requests have been released.
+        cpu_limit: Seconds of CPU after which to give up with `TimeLimitError`.
+    """
     trace, fleet = scenario.trace, scenario.fleet
     warm_up(scenario.network, settings.method)
     engine = Engine(scenario.network, settings, simulated=True)
