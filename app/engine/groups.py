@@ -5,7 +5,7 @@ from app.engine.model import NEVER
 from app.engine.ordering import append_trip, reorder
 from app.engine.plans import BEST, MAX_ORDERED, NONE, TRIAL, Plans
 from app.engine.routes import adopt, copy_route, driving, locked_stops
-from app.engine.scan import sort_offers, within_reach
+from app.engine.scan import bring_forward, within_reach
 from app.kernels import Ints, kernel
 from app.roads.travel import ARRIVING, FAR, Roads, pin, to_pinned, unpin
 
@@ -47,9 +47,17 @@ def give_group(roads: Roads, plans: Plans, row: int, slots: Ints) -> int:
 @kernel
 def place_group(roads: Roads, plans: Plans, slots: Ints, nearest: bool) -> int:
     """Give the group to the cheapest vehicle that fits it, or the nearest. Returns the added driving."""
-    count = _rank_by_approach(roads, plans, slots)
+    count, longest = _list_approaches(roads, plans, slots), 0
+    for slot in slots:
+        longest = max(longest, plans.trips[slot].direct)
     best, best_row = FAR, NONE
-    for offer in plans.offers[:count]:
+    for k, offer in enumerate(plans.offers[:count]):
+        if best == FAR:  # Nearest first until one fits; its cost then rules most others out.
+            bring_forward(plans, k, count)
+        if not plans.vehicles[offer.vehicle].count:
+            wait = max(0, plans.stops[offer.vehicle, 0].departure - plans.state[0].now)
+            if offer.cost - wait + longest >= best:
+                continue
         cost = added_driving(roads, plans, offer.vehicle, slots, best)
         if cost < best:
             best, best_row = cost, offer.vehicle
@@ -62,8 +70,8 @@ def place_group(roads: Roads, plans: Plans, slots: Ints, nearest: bool) -> int:
 
 
 @kernel
-def _rank_by_approach(roads: Roads, plans: Plans, slots: Ints) -> int:
-    """List in `offers`, soonest first, the vehicles that could be at every pickup in time."""
+def _list_approaches(roads: Roads, plans: Plans, slots: Ints) -> int:
+    """List in `offers` the vehicles that could be at every pickup in time, each with how soon at one."""
     offers, now = plans.offers, plans.state[0].now
     count = within_reach(roads, plans, plans.trips[slots[0]], NONE)
     for offer in offers[:count]:
@@ -83,4 +91,4 @@ def _rank_by_approach(roads: Roads, plans: Plans, slots: Ints) -> int:
                 kept += 1
         unpin(roads, TO_PICKUP, trip.pickup, ARRIVING)
         count = kept
-    return sort_offers(plans, count, count)
+    return count

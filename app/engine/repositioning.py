@@ -46,7 +46,9 @@ def _best_move(
     """
     node, place, state = plans.stops[row, 0].node, resting_place(plans, row), plans.state[0]
     staying = worth_of_staying(forecast.zones[forecast.zone_of[place]])
-    to_beat = _net(staying, 0 if node == place else travel_seconds(roads, node, place)) + MARGIN + state.min_gain
+    to_beat = (
+        _net(staying, 0 if node == place else travel_seconds(roads, node, place)) + MARGIN + state.min_gain
+    )
     best, best_zone = to_beat, NONE
     for k, zone in enumerate(targets):
         if worths[k] <= best:

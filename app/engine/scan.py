@@ -70,16 +70,21 @@ def list_offers(roads: Roads, plans: Plans, slot: int, ceiling: int) -> int:
 @kernel
 def sort_offers(plans: Plans, count: int, wanted: int) -> int:
     """Bring the `wanted` cheapest of the first `count` offers to the front, in order. Returns how many."""
-    offers, spare = plans.offers, len(plans.offers) - 1
     for front in range(min(wanted, count)):
-        cheapest = front
-        for k in range(front + 1, count):
-            if offers[k].cost < offers[cheapest].cost:
-                cheapest = k
-        offers[spare] = offers[cheapest]
-        offers[cheapest] = offers[front]
-        offers[front] = offers[spare]
+        bring_forward(plans, front, count)
     return min(wanted, count)
+
+
+@kernel
+def bring_forward(plans: Plans, front: int, count: int) -> None:
+    """Swap the cheapest of `offers[front:count]` into `front`."""
+    offers, cheapest, spare = plans.offers, front, len(plans.offers) - 1
+    for k in range(front + 1, count):
+        if offers[k].cost < offers[cheapest].cost:
+            cheapest = k
+    offers[spare] = offers[cheapest]
+    offers[cheapest] = offers[front]
+    offers[front] = offers[spare]
 
 
 @kernel
