@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -12,6 +12,9 @@ from app.engine.plans import NONE
 from app.engine.routes import remove_trip
 from app.engine.settings import RULES, Settings
 from app.roads.network import Network
+
+LIVE_LOCK_SECONDS = 3
+"""Under any rules, a real driver's confirmation may be on its way this close to a stop."""
 
 
 @dataclass(slots=True, eq=False)
@@ -32,6 +35,8 @@ class Ride:
 class Board:
     def __init__(self, network: Network, settings: Settings, *, simulated: bool) -> None:
         self.network, self.settings, self.rules = network, settings, RULES[settings.rules]
+        if not simulated:
+            self.rules = replace(self.rules, lock=max(self.rules.lock, LIVE_LOCK_SECONDS))
         self.fleet = Fleet(network, self.rules, simulated=simulated)
         self.now = 0
         self.rides: dict[int, Ride] = {}

@@ -165,6 +165,16 @@ def test_a_stop_is_locked_as_the_driver_pulls_up():
     assert scene.route("v")[0] == "pickup.a"
 
 
+def test_nobody_is_promised_the_seats_that_a_driver_is_just_filling():
+    scene = Scene(STREET, window=0)
+    scene.vehicle("v", 0, capacity=1)
+    scene.book("a", 10, 100)
+    scene.wait(100)
+    scene.book("b", 10, 12)
+    scene.confirm("v", "pickup.a")
+    assert (scene.requests["b"].status, scene.requests["b"].reassignments) == (Status.REJECTED, 0)
+
+
 def test_fewer_seats_release_waiting_riders_but_never_those_on_board():
     scene = on_board()
     scene.book("b", 20, 100, passengers=2)
