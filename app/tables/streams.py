@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from isal import igzip, isal_zlib
 
@@ -34,7 +34,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-DAMAGE = (
+DAMAGE: tuple[Any, ...] = (  # The stubs of isal declare its error as an instance, not a class.
     OSError,
     EOFError,
     zlib.error,
@@ -78,7 +78,7 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
                 yield stack.enter_context(archive.open(_only_member(path, archive)))
             elif magic.startswith(GZIP):
                 # With zlib, inflating a month of trips takes nearly as long as reading it.
-                yield cast(IO[bytes], stack.enter_context(igzip.IGzipFile(path)))
+                yield cast(IO[bytes], stack.enter_context(igzip.IGzipFile(path)))  # type: ignore[no-untyped-call]
             elif magic.startswith(BZIP2):
                 yield stack.enter_context(bz2.open(path))
             elif magic.startswith(XZ):

@@ -37,7 +37,7 @@ def _shift(points: Floats) -> Floats:
     flattened = 1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2
     meridian_radius = KRASOVSKY_METRES * (1 - ECCENTRICITY_SQUARED) / flattened**1.5
     parallel_radius = KRASOVSKY_METRES * np.cos(lat) / np.sqrt(flattened)
-    return np.degrees(np.column_stack((north / meridian_radius, east / parallel_radius)))
+    return np.column_stack((np.degrees(north / meridian_radius), np.degrees(east / parallel_radius)))
 
 
 def _waves(degrees: Floats, *waves: tuple[float, float]) -> Floats:

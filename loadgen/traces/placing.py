@@ -30,7 +30,11 @@ def points_of(trips: pl.DataFrame, end: str) -> Floats:
 
 
 def with_end(trips: pl.DataFrame, end: str, points: Floats, nodes: Ints) -> pl.DataFrame:
-    columns = {f"{end}_lat": points[:, 0], f"{end}_lon": points[:, 1], f"{end}_node": nodes.astype(np.int32)}
+    columns: dict[str, Floats | Ints] = {
+        f"{end}_lat": points[:, 0],
+        f"{end}_lon": points[:, 1],
+        f"{end}_node": nodes.astype(np.int32),
+    }
     return trips.with_columns(pl.Series(name, values) for name, values in columns.items())
 
 

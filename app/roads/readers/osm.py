@@ -63,7 +63,7 @@ def _objects(file: osmium.io.File, kind: osmium.osm.osm_entity_bits, *filters: A
     processor = osmium.FileProcessor(file, kind)
     for step in filters:
         processor.with_filter(step)
-    return (item for item in processor if item.visible)
+    return (item for item in processor if not isinstance(item, osmium.osm.Changeset) and item.visible)
 
 
 def _drivable(highways: Iterator[Any], options: MapOptions, dropped: Counter[str]) -> Ways:
