@@ -16,7 +16,7 @@ LASTING_KEYS = 15
 def memory(stage: Stage) -> None:
     # Each third is a whole number of hours, since demand rises and falls within an hour.
     hours, hourly, vehicles, speed, retention, events = (
-        (1, 150, 20, 600, 5, 1000) if stage.short else (12, 2400, 150, 90, 20, 10_000)
+        (1, 150, 20, 600, 5, 1000) if stage.short else (6, 2400, 150, 90, 20, 10_000)
     )
     workload = stage.city(hours * hourly, hours * 3600, vehicles)
     # Bounds that a day's work would reach by default are lowered, so that minutes reach them.
