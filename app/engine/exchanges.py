@@ -22,29 +22,19 @@ GROUP_VEHICLES_TRIED = 2
 
 
 @kernel
-def review(roads: Roads, plans: Plans, slots: Ints, tolerance: float) -> None:
-    """Look for a cheaper vehicle for each trip that has one, and for a place for each that has none."""
-    for slot in slots:
-        trip = plans.trips[slot]
-        if trip.vehicle != NONE:
-            if can_move(plans, slot):
-                relocate(roads, plans, slot)
-        elif rescue(roads, plans, slot, tolerance) != FAR:
-            trip.saved += REJECTION_PENALTY * trip.direct
-
-
-@kernel
-def rescue(roads: Roads, plans: Plans, slot: int, tolerance: float) -> int:
-    """Place a trip that did not fit before, for at most `tolerance` times its direct time.
-
-    Returns the added price, or FAR.
-    """
-    ceiling = int(tolerance * plans.trips[slot].direct)
-    cost, row, insertion = cheapest_vehicle(roads, plans, slot, ceiling, NONE)
-    if row == NONE:
-        return displace(roads, plans, slot, ceiling)
-    insert_trip(plans, row, slot, insertion)
-    return cost
+def review(roads: Roads, plans: Plans, slot: int, tolerance: float) -> None:
+    """Find a trip a cheaper vehicle or, if it has none, a place for `tolerance` times its direct time."""
+    trip = plans.trips[slot]
+    if trip.vehicle != NONE:
+        if can_move(plans, slot):
+            relocate(roads, plans, slot)
+        return
+    ceiling = int(tolerance * trip.direct)
+    _, row, insertion = cheapest_vehicle(roads, plans, slot, ceiling, NONE)
+    if row != NONE:
+        insert_trip(plans, row, slot, insertion)
+    if row != NONE or displace(roads, plans, slot, ceiling) != FAR:
+        trip.saved += REJECTION_PENALTY * trip.direct
 
 
 @kernel

@@ -42,8 +42,6 @@ class AwmPlus(Method):
         self.policy = Policy(settings.policy or "bandit", epsilon, settings.seed, CONTEXTS)
         self.grouping = Grouping(board) if settings.state_graph else None
         board.fleet.plans.state["discount"] = DISCOUNT
-        self._open: dict[int, Ride] = {}
-        self._review_pending = False
         self._misfit_share = 0.0
 
     @property
@@ -58,7 +56,6 @@ class AwmPlus(Method):
     def arrive(self, ride: Ride) -> None:
         board, fleet, request = self._board, self._fleet, ride.request
         fleet.plans.trips["movable"][ride.slot] = True
-        self._open[ride.slot] = ride
         added = request.direct_seconds
         if fleet.vehicle_of(ride.slot) == NONE:
             added = fleet.run(place, ride.slot)
@@ -72,15 +69,10 @@ class AwmPlus(Method):
         context = min(max(0, int(2.5 * added / max(1, request.direct_seconds))), CONTEXTS - 1)
         if request.window_end <= board.now or (added != FAR and self.policy.leaves(ride, context)):
             self._decide(ride)
-            return
-        # With no vehicle by its latest pickup it never will have one; with one, it is about to board.
-        board.at(min(request.window_end, request.latest_pickup), self._expires, ride, ride.opened_at)
-        if not self._review_pending:
-            self._review_pending = True
-            board.at(board.now + REVIEW_SECONDS, self._review)
+        else:
+            self._review_later(ride)
 
     def withdraw(self, ride: Ride) -> None:
-        del self._open[ride.slot]
         if self.grouping:
             self.grouping.remove([ride.slot])
         saved = self._fleet.plans.trips["saved"].item(ride.slot)
@@ -93,23 +85,22 @@ class AwmPlus(Method):
         else:
             self._board.confirm(ride)
 
-    def _expires(self, ride: Ride, opened_at: int) -> None:
-        if ride.open and ride.opened_at == opened_at:
-            self._replan([ride.slot])
+    def _review_later(self, ride: Ride) -> None:
+        """Each request has its own timer: reviewing all at once would hold up a busy dispatcher."""
+        moment = min(self._board.now + REVIEW_SECONDS, _closing_time(ride))
+        self._board.at(moment, self._review, ride, ride.opened_at)
+
+    def _review(self, ride: Ride, opened_at: int) -> None:
+        if not ride.open or ride.opened_at != opened_at:
+            return
+        if self._board.settings.replan:
+            self._fleet.run(review, ride.slot, self._tolerance)
+        if self._board.now < _closing_time(ride) and invoke(can_move, self._fleet.plans, ride.slot):
+            self._review_later(ride)
+        else:
             self._decide(ride)
 
-    def _review(self) -> None:
-        board = self._board
-        self._replan(list(self._open))
-        if board.rules.lock:
-            for ride in [
-                ride for slot, ride in self._open.items() if not invoke(can_move, self._fleet.plans, slot)
-            ]:
-                self._decide(ride)
-        self._review_pending = bool(self._open)
-        if self._open:
-            board.at(board.now + REVIEW_SECONDS, self._review)
 
-    def _replan(self, slots: list[int]) -> None:
-        if self._board.settings.replan:
-            self._fleet.run(review, np.array(slots, np.int64), self._tolerance)
+def _closing_time(ride: Ride) -> int:
+    """With no vehicle by its latest pickup it never will have one; with one, it is about to board."""
+    return min(ride.request.window_end, ride.request.latest_pickup)
