@@ -11,8 +11,9 @@ from app.errors import InputError
 from eride.cli.network_options import NETWORK_OPTIONS, NetworkSource
 from eride.cli.options import bundle, option
 from eride.cli.trace_options import COUNT, TRACE_OPTIONS, trace_keywords
-from loadgen.inputs import fleet_at_pickups, load_fleet, load_trace
+from loadgen.fleets import fleet_at_pickups, load_fleet
 from loadgen.scenario import Scenario
+from loadgen.traces.loading import load_trace
 
 DEFAULT_VEHICLES = 100
 FILE = click.Path(path_type=Path)

@@ -9,7 +9,7 @@ from eride.cli.describing import json_option, print_json, print_lines, refuse_to
 from eride.cli.network_options import NetworkSource, network_options
 from eride.cli.options import option
 from eride.cli.trace_options import trace_options
-from loadgen.inputs import load_trace
+from loadgen.traces.loading import load_trace
 
 
 @click.command()

@@ -4,9 +4,10 @@ from click.testing import CliRunner
 
 from app.roads.loading import load_network
 from eride.cli.city import city
-from loadgen.inputs import load_fleet, load_trace
+from loadgen.fleets import load_fleet
 from loadgen.synthetic import REQUESTS, VEHICLES, write_city
 from loadgen.synthetic_streets import street_graph
+from loadgen.traces.loading import load_trace
 
 
 def contents(folder):

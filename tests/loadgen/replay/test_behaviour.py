@@ -2,10 +2,11 @@ import pytest
 
 from app.errors import InputError
 from app.roads.loading import load_network
-from loadgen.inputs import load_fleet, load_trace
+from loadgen.fleets import load_fleet
 from loadgen.replay.behaviour import Behaviour, Lapses
 from loadgen.scenario import Scenario
 from loadgen.synthetic import write_city
+from loadgen.traces.loading import load_trace
 
 
 def test_the_shares_are_exact_and_a_seed_picks_the_culprits(tmp_path):

@@ -8,10 +8,10 @@ import pytest
 from app.engine.visits import DROPOFF, PICKUP, START, TURN
 from app.errors import InputError
 from app.roads.loading import load_network
-from loadgen.inputs import load_trace
 from loadgen.replay.behaviour import Behaviour
 from loadgen.replay.playback import Target, play
 from loadgen.scenario import Fleet, Scenario
+from loadgen.traces.loading import load_trace
 from tests.servers import eride_serve
 from tests.towns import grid_graph, street, write_network
 

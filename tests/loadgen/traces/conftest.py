@@ -1,6 +1,6 @@
 import pytest
 
-from loadgen.inputs import load_trace
+from loadgen.traces.loading import load_trace
 from tests.saved import save
 from tests.towns import street
 

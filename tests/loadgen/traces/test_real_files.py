@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from app.roads.loading import load_network
-from loadgen.inputs import load_fleet, load_trace
+from loadgen.fleets import load_fleet
+from loadgen.traces.loading import load_trace
 
 
 @pytest.mark.parametrize(
