@@ -13,9 +13,6 @@ from app.engine.routes import remove_trip
 from app.engine.settings import RULES, Settings
 from app.roads.network import Network
 
-LIVE_LOCK_SECONDS = 3
-"""Under any rules, a real driver's confirmation may be on its way this close to a stop."""
-
 
 @dataclass(slots=True, eq=False)
 class Ride:
@@ -36,7 +33,8 @@ class Board:
     def __init__(self, network: Network, settings: Settings, *, simulated: bool) -> None:
         self.network, self.settings, self.rules = network, settings, RULES[settings.rules]
         if not simulated:
-            self.rules = replace(self.rules, lock=max(self.rules.lock, LIVE_LOCK_SECONDS))
+            reaction, lock = (max(rule, settings.delivery) for rule in (self.rules.reaction, self.rules.lock))
+            self.rules = replace(self.rules, reaction=reaction, lock=lock)
         self.fleet = Fleet(network, self.rules, simulated=simulated)
         self.now = 0
         self.rides: dict[int, Ride] = {}

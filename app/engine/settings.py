@@ -62,6 +62,8 @@ class Settings:
     """A live vehicle not heard from for this long is silent."""
     late_tolerance: int = 120
     """A waiting rider whose pickup slips this far past its limit is offered to other vehicles."""
+    delivery: int = 4
+    """How long a route or a confirmation may be on its way. Live, no reaction time or lock is shorter."""
 
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("rules", tuple(RULES)), ("policy", (None, *POLICIES))):
@@ -77,6 +79,7 @@ class Settings:
             ("batch_period", 1, MAX_WINDOW_SECONDS),
             ("silence", 1, 86_400),
             ("late_tolerance", 0, 86_400),
+            ("delivery", 0, 300),
         ):
             value = getattr(self, name)
             if value is not None and not low <= value <= high:

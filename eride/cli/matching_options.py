@@ -35,4 +35,7 @@ matching_options = bundle(
         default=Settings.late_tolerance,
         help="Seconds that a pickup may run late before another vehicle is sought.",
     ),
+    option(
+        "--delivery", default=Settings.delivery, help="Seconds that a live route may take to reach a driver."
+    ),
 )

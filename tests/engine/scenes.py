@@ -13,7 +13,8 @@ class Scene:
 
     def __init__(self, network, **settings):
         self.network = network
-        self.settings = Settings(**{"rules": "paper", "rebalance": False, "silence": 10_000, **settings})
+        plain = {"rules": "paper", "rebalance": False, "silence": 10_000, "delivery": 0}
+        self.settings = Settings(**plain | settings)
         self.engine, self.now = Engine(network, self.settings), 0
         self.requests, self.vehicles = {}, {}
 

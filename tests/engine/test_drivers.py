@@ -166,13 +166,21 @@ def test_a_stop_is_locked_as_the_driver_pulls_up():
 
 
 def test_nobody_is_promised_the_seats_that_a_driver_is_just_filling():
-    scene = Scene(STREET, window=0)
+    scene = Scene(STREET, window=0, delivery=4)
     scene.vehicle("v", 0, capacity=1)
     scene.book("a", 10, 100)
-    scene.wait(100)
+    scene.wait(104)
     scene.book("b", 10, 12)
     scene.confirm("v", "pickup.a")
     assert (scene.requests["b"].status, scene.requests["b"].reassignments) == (Status.REJECTED, 0)
+
+
+@pytest.mark.parametrize(("now", "junction"), [(50, 5), (51, 6)])
+def test_a_driver_is_not_asked_to_turn_before_the_route_can_arrive(now, junction):
+    scene = booked(delivery=4)  # It sets off at 4, so it passes node 5 at 54.
+    scene.wait(now)
+    scene.send(RequestCancelled("a"))
+    assert scene.vehicles["v"].node == junction
 
 
 def test_fewer_seats_release_waiting_riders_but_never_those_on_board():
