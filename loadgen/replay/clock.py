@@ -10,6 +10,8 @@ from loadgen.replay.api import Api
 from loadgen.replay.wire import ServiceTime
 
 SAMPLES = 5
+DOUBT_SECONDS = 0.02
+"""The service corrects its own clock now and then, by less than this much real time."""
 
 
 class TraceClock:
@@ -21,7 +23,7 @@ class TraceClock:
 
     @classmethod
     async def following(cls, api: Api, first_second: int) -> Self:
-        """Every answer is a little old, so this clock never runs ahead: nothing is booked early."""
+        """Every answer is a little old, so this clock does not run ahead."""
         offsets = []
         for _ in range(SAMPLES):
             answer = await api.read("/clock", ServiceTime)
@@ -35,8 +37,12 @@ class TraceClock:
         return (second - self._offset) / self.speed - time.monotonic()
 
     async def sleep_until(self, second: float) -> None:
-        if (delay := self.real_seconds_until(second)) > 0:
+        while (delay := self.real_seconds_until(second)) > 0:  # A timer can fire a little early.
             await asyncio.sleep(delay)
+
+    async def sleep_into(self, second: int) -> None:
+        """Sleep until the service, too, is sure to have reached `second`."""
+        await self.sleep_until(second + min(0.5, DOUBT_SECONDS * self.speed))
 
     def moment(self, second: int) -> datetime:
         return datetime.fromtimestamp(self._origin + second, UTC)

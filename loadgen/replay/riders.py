@@ -39,7 +39,7 @@ class Riders:
     async def release(self) -> None:
         async with asyncio.TaskGroup() as riders:
             for row, second in enumerate(self._trace.times.tolist()):
-                await self._clock.sleep_until(second)
+                await self._clock.sleep_into(second)
                 riders.create_task(self._ride(row))
 
     def hear(self, ride: Ride) -> None:
