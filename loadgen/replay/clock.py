@@ -37,7 +37,8 @@ class TraceClock:
         return (second - self._offset) / self.speed - time.monotonic()
 
     async def sleep_until(self, second: float) -> None:
-        while (delay := self.real_seconds_until(second)) > 0:  # A timer can fire a little early.
+        # A timer can fire a little early.
+        while (delay := self.real_seconds_until(second)) > 0:  # noqa: ASYNC110
             await asyncio.sleep(delay)
 
     async def sleep_into(self, second: int) -> None:
