@@ -177,10 +177,10 @@ class Drivers:
 
         It faces the way that agrees with the plan, or failing that the way to its goal.
         """
-        if len(headings) == 1 or goal == NONE:
-            return min(headings, key=lambda heading: heading.seconds)
-        seconds = self._board.network.seconds
         node, departure, *_ = self._fleet.plans.stops.item(row, 0)
+        if len(headings) == 1 or goal == NONE:
+            return min(headings, key=lambda heading: (heading.node != node, heading.seconds))
+        seconds = self._board.network.seconds
         planned = departure + seconds(node, goal)
         delays = {
             heading: at + heading.seconds + seconds(heading.node, goal) - planned for heading in headings

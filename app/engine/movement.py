@@ -120,7 +120,8 @@ def locate(roads: Roads, plans: Plans, row: int, node: int, arrival: int) -> int
     if vehicle.goal_node == NONE and node != anchor.node:
         vehicle.changed = True
     anchor.node = plans.nodes[row] = node
-    anchor.departure, vehicle.path_length = arrival, 0
+    anchor.departure = arrival
+    _rejoin_path(plans, row, node)
     measure_leg(roads, plans, row, 1)
     _reschedule(plans, row)
     _move(roads, plans, row)
@@ -129,6 +130,17 @@ def locate(roads: Roads, plans: Plans, row: int, node: int, arrival: int) -> int
         if route[k].seats > 0:
             lateness = max(lateness, route[k].departure - plans.trips[route[k].trip].latest_pickup)
     return lateness
+
+
+@inline_kernel
+def _rejoin_path(plans: Plans, row: int, node: int) -> None:
+    """Keep the path that the driver was given: one traced anew may be another of the same length."""
+    vehicle = plans.vehicles[row]
+    for k in range(vehicle.path_length):
+        if plans.paths[row, k, 0] == node:
+            vehicle.path_at = k + 1
+            return
+    vehicle.path_length = 0
 
 
 @kernel

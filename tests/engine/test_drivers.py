@@ -1,12 +1,14 @@
 """On one street with ten seconds a block. Rider `a` goes from node 10 to 100, and vehicle `v` starts at 0."""
 
+from itertools import pairwise
+
 import pytest
 
 from app.engine.events import PositionReported, Refusal, RequestCancelled, RequestClosed, VehicleWentOffline
 from app.engine.model import Reason, Status, VehicleStatus
 from app.roads.snapping import Heading
 from tests.engine.scenes import Scene
-from tests.towns import street
+from tests.towns import grid, street
 
 STREET = street(200)
 
@@ -84,6 +86,27 @@ def test_a_vehicle_that_must_turn_round_is_not_taken_to_have_done_so():
     scene.send(PositionReported("v", (Heading(4, 3), Heading(5, 7)), 43))
     scene.book("c", 0, 100)
     assert scene.vehicles["v"].stops[0].eta == 100
+
+
+def test_a_vehicle_that_is_pulling_over_is_not_taken_to_have_turned_round():
+    scene = booked()
+    scene.wait(42)
+    scene.send(RequestCancelled("a"))
+    scene.send(PositionReported("v", (Heading(4, 2), Heading(5, 8)), 42))
+    assert scene.vehicles["v"].node == 5
+
+
+def test_reports_leave_a_vehicle_on_the_path_that_it_was_given():
+    town = grid(8, 8)  # Every staircase between two corners takes the same time.
+    scene = Scene(town, policy="leave", gamma=100)
+    scene.vehicle("v", 0)
+    scene.book("a", 63, 7)
+    path = town.path(0, 63)[:, 0].tolist()
+    for node, following in pairwise(path[1:]):
+        scene.wait(10)
+        scene.report("v", node)
+        scene.engine.advance(scene.now + 1)
+        assert scene.engine.overview().nodes == [following]
 
 
 def test_a_silent_vehicle_loses_its_waiting_riders_and_keeps_those_on_board():
