@@ -161,6 +161,17 @@ def test_riders_of_a_vehicle_that_goes_offline_are_moved_and_told(other_at, stat
     assert scene.engine.overview().vehicle_ids == ["other"]
 
 
+def test_a_released_rider_whose_group_has_moved_it_is_not_placed_again():
+    scene = Scene(STREET, policy="stay")
+    scene.vehicle("v", 0)
+    scene.book("a", 10, 100, window=0, max_wait=100)
+    scene.book("b", 12, 90)
+    scene.vehicle("near", 25)
+    scene.vehicle("far", 30)
+    scene.send(VehicleWentOffline("v"))
+    assert [stop for name in scene.vehicles for stop in scene.route(name)].count("pickup.b") == 1
+
+
 @pytest.mark.parametrize(("other_at", "vehicle"), [(12, "other"), (199, "v")])
 def test_a_rider_leaves_a_late_vehicle_only_for_a_sooner_one(other_at, vehicle):
     scene = booked()
