@@ -97,40 +97,59 @@ def fill_travel_seconds(roads: Roads, sources: Ints, targets: Ints, seconds: Int
 def trace_path(roads: Roads, source: int, target: int, path: Ints) -> int:
     """Write a shortest path into `path` as rows of (node, seconds since `source`), and return its length.
 
+    Of equally short paths it takes the one that it would also take from any node along the way. So a driver
+    and the engine, who trace at different moments, agree on the streets.
+
     `path` needs two rows for each node of the network: zero-time edges let the two halves overlap.
     """
-    hub = _best_hub(roads, source, target)
-    length, node = 0, source
-    to_hub = roads.entries[_find(roads, 2 * source + LEAVING, hub)].seconds
-    while node >= 0:
-        entry = _find(roads, 2 * node + LEAVING, hub)
-        path[length, 0], path[length, 1] = node, to_hub - roads.entries[entry].seconds
-        length, node = length + 1, roads.via[entry]
-
-    # The second half is found backwards, from the target to the hub.
-    middle, node = length, target
-    entry = _find(roads, 2 * node + ARRIVING, hub)
-    while roads.via[entry] >= 0:
-        path[length, 0], path[length, 1] = node, to_hub + roads.entries[entry].seconds
-        length, node = length + 1, roads.via[entry]
-        entry = _find(roads, 2 * node + ARRIVING, hub)
-    for k in range((length - middle) // 2):
-        for column in range(2):
-            front, back = middle + k, length - 1 - k
-            path[front, column], path[back, column] = path[back, column], path[front, column]
+    path[0, 0], path[0, 1] = source, 0
+    settled, length = 0, 0
+    while settled != length - 1:
+        # Every node before the hub would choose this hub too. The first one after it must be asked anew.
+        middle, length = _trace_through_hub(roads, path, settled, target)
+        settled = middle
+        while settled < length - 1 and path[settled, 1] == path[middle, 1]:
+            settled += 1
     return length
 
 
 @kernel
-def _best_hub(roads: Roads, source: int, target: int) -> int:
+def _trace_through_hub(roads: Roads, path: Ints, start: int, target: int) -> tuple[int, int]:
+    """Continue `path` from its row `start`. Returns the hub's row and the path's new length."""
+    middle, node = start, path[start, 0]
+    hub = _top_hub(roads, node, target)
+    entry = _find(roads, 2 * node + LEAVING, hub)
+    at_hub = path[start, 1] + roads.entries[entry].seconds
+    while roads.via[entry] >= 0:
+        middle, node = middle + 1, roads.via[entry]
+        entry = _find(roads, 2 * node + LEAVING, hub)
+        path[middle, 0], path[middle, 1] = node, at_hub - roads.entries[entry].seconds
+
+    # The second half is found backwards, from the target to the hub.
+    length, node = middle + 1, target
+    entry = _find(roads, 2 * node + ARRIVING, hub)
+    while roads.via[entry] >= 0:
+        path[length, 0], path[length, 1] = node, at_hub + roads.entries[entry].seconds
+        length, node = length + 1, roads.via[entry]
+        entry = _find(roads, 2 * node + ARRIVING, hub)
+    for k in range(1, (length - middle + 1) // 2):
+        for column in range(2):
+            front, back = middle + k, length - k
+            path[front, column], path[back, column] = path[back, column], path[front, column]
+    return middle, length
+
+
+@kernel
+def _top_hub(roads: Roads, source: int, target: int) -> int:
+    """The most important hub on any shortest path. Hubs are numbered by falling importance."""
     pin(roads, SPARE_ROW, source, LEAVING)
     label = 2 * target + ARRIVING
     hub, best = -1, FAR
     for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
-        if entry.seconds >= best:
+        if entry.seconds > best:
             break
         through = entry.seconds + roads.pins[SPARE_ROW, entry.hub]
-        if through < best:
+        if through < best or (through == best and entry.hub < hub):
             hub, best = entry.hub, through
     unpin(roads, SPARE_ROW, source, LEAVING)
     return hub

@@ -1,12 +1,14 @@
-from itertools import pairwise, product
+from dataclasses import replace
+from itertools import pairwise, permutations, product
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import given
 
 from app.roads import travel
 from app.roads.preparation import prepare
-from tests.towns import lopsided_grid, tangles
+from tests.towns import grid_graph, lopsided_grid, tangles
 
 
 def reference(graph):
@@ -32,6 +34,15 @@ def test_paths_follow_edges_and_take_the_shortest_time(graph):
         assert (path[0], path[-1]) == ([source, 0], [target, seconds[source][target]])
         for (a, left), (b, arrived) in pairwise(path):
             assert arrived - left == min(edge["weight"] for edge in roads[a][b].values())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_path_traced_again_on_the_way_is_the_same_path(seed):
+    graph = grid_graph(8, 8)  # With blocks of one or two seconds, many paths tie.
+    network = prepare(replace(graph, seconds=np.random.default_rng(seed).integers(1, 3, len(graph.seconds))))
+    for source, target in permutations(range(64), 2):
+        nodes = network.path(source, target)[:, 0].tolist()
+        assert network.path(nodes[1], target)[:, 0].tolist() == nodes[1:]
 
 
 def test_a_limit_hides_only_longer_times():
