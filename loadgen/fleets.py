@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from app.engine.settings import MAX_CAPACITY
-from app.errors import InputError
+from app.errors import InputError, require_between
 from app.roads.network import Network
 from app.tables.cells import ROW
 from app.tables.columns import LATITUDE, LONGITUDE, Wanted
@@ -64,8 +64,7 @@ def fleet_at_pickups(
 ) -> Fleet:
     """Vehicles named 1, 2, 3 and so on, each at the pickup of a request drawn with `seed`."""
     _check_count(vehicles)
-    if not 1 <= capacity <= MAX_CAPACITY:
-        raise InputError(f"capacity must be between 1 and {MAX_CAPACITY}, not {capacity}")
+    require_between("capacity", capacity, 1, MAX_CAPACITY)
     nodes = np.random.default_rng(seed).choice(trace.pickup_nodes, vehicles)
     return Fleet([str(k + 1) for k in range(vehicles)], nodes, np.full(vehicles, capacity))
 

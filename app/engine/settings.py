@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from app.engine.model import Request
-from app.errors import InputError
+from app.errors import InputError, require_between
 
 MethodName = Literal["awm-plus", "awm", "egwm", "bf", "prunegdp"]
 RulesName = Literal["service", "paper"]
@@ -81,9 +81,7 @@ class Settings:
             ("late_tolerance", 0, 86_400),
             ("delivery", 0, 300),
         ):
-            value = getattr(self, name)
-            if value is not None and not low <= value <= high:
-                raise InputError(f"{name} must be between {low} and {high}, not {value}")
+            require_between(name, getattr(self, name), low, high)
 
     def request(
         self,

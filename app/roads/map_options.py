@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from app.errors import InputError
+from app.errors import InputError, require_between
 from app.tables.spelling import Spelling
 
 DEFAULT_KPH = {
@@ -61,8 +61,7 @@ class MapOptions:
         box = self.bbox
         if box and not (-180 <= box.west < box.east <= 180 and -90 <= box.south < box.north <= 90):
             raise InputError(f"--bbox {box} must be WEST,SOUTH,EAST,NORTH in degrees, longitude first")
-        if not 0.05 <= self.speed_factor <= 20:
-            raise InputError(f"--speed-factor must be between 0.05 and 20, not {self.speed_factor}")
+        require_between("--speed-factor", self.speed_factor, 0.05, 20)
         for highway, kph in self.speeds.items():
             if highway not in DEFAULT_KPH:
                 raise InputError(f"--road-speed: {highway!r} is not one of {', '.join(DEFAULT_KPH)}")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.errors import InputError
+from app.errors import InputError, require_between
 from loadgen.scenario import Scenario
 
 CANCEL_WITHIN_SECONDS = 60
@@ -34,9 +34,7 @@ class Behaviour:
             ("dwell", 0, 600),
             ("report_seconds", 1, 3600),
         ):
-            value = getattr(self, name)
-            if value is not None and not low <= value <= high:
-                raise InputError(f"--{name.replace('_', '-')} must be between {low} and {high}, not {value}")
+            require_between(f"--{name.replace('_', '-')}", getattr(self, name), low, high)
         if self.cancellations + self.no_shows > 1:
             raise InputError("--cancellations and --no-shows must not add up to more than 1")
 
