@@ -49,6 +49,10 @@ class Board:
         """Timers are never cancelled: an action checks that it still applies."""
         heapq.heappush(self._timers, (moment, next(self._timer_order), action, arguments))
 
+    def while_open(self, moment: int, action: Callable[[Ride], None], ride: Ride) -> None:
+        """A timer that lapses once the request's present window has closed, even if another has opened."""
+        self.at(moment, _if_still_open, action, ride, ride.opened_at)
+
     def next_timer(self) -> int | None:
         return self._timers[0][0] if self._timers else None
 
@@ -101,3 +105,8 @@ class Board:
             request.decided_at = self.now
         request.status = status
         self.changed[request.id] = request
+
+
+def _if_still_open(action: Callable[[Ride], None], ride: Ride, opened_at: int) -> None:
+    if ride.open and ride.opened_at == opened_at:
+        action(ride)

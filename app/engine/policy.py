@@ -5,7 +5,7 @@ from typing import Any
 
 from app.engine.board import Ride
 from app.engine.kl_ucb import Arm, pull
-from app.engine.settings import PolicyName
+from app.engine.settings import PolicyName, Settings
 
 STAY, LEAVE = 0, 1
 
@@ -13,8 +13,10 @@ STAY, LEAVE = 0, 1
 class Policy:
     """One bandit for each context, or one of the fixed rules that the bandit is compared with."""
 
-    def __init__(self, name: PolicyName, epsilon: float, seed: int, contexts: int = 1) -> None:
-        self._name, self._epsilon, self._coin = name, epsilon, Random(seed)
+    def __init__(self, settings: Settings, name: PolicyName, epsilon: float, contexts: int = 1) -> None:
+        """`name` and `epsilon` are the method's own, for where the settings leave the choice to it."""
+        self._name, self._coin = settings.policy or name, Random(settings.seed)
+        self._epsilon = epsilon if settings.epsilon is None else settings.epsilon
         self._bandits = [(Arm(), Arm()) for _ in range(contexts)]
         self._awaiting: dict[int, Arm] = {}
 

@@ -37,10 +37,8 @@ class AwmPlus(Method):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
-        settings = board.settings
-        epsilon = DEFAULT_EPSILON if settings.epsilon is None else settings.epsilon
-        self.policy = Policy(settings.policy or "bandit", epsilon, settings.seed, CONTEXTS)
-        self.grouping = Grouping(board) if settings.state_graph else None
+        self.policy = Policy(board.settings, "bandit", DEFAULT_EPSILON, CONTEXTS)
+        self.grouping = Grouping(board) if board.settings.state_graph else None
         board.fleet.plans.state["discount"] = DISCOUNT
         self._misfit_share = 0.0
 
@@ -88,11 +86,9 @@ class AwmPlus(Method):
     def _review_later(self, ride: Ride) -> None:
         """Each request has its own timer: reviewing all at once would hold up a busy dispatcher."""
         moment = min(self._board.now + REVIEW_SECONDS, _closing_time(ride))
-        self._board.at(moment, self._review, ride, ride.opened_at)
+        self._board.while_open(moment, self._review, ride)
 
-    def _review(self, ride: Ride, opened_at: int) -> None:
-        if not ride.open or ride.opened_at != opened_at:
-            return
+    def _review(self, ride: Ride) -> None:
         if self._board.settings.replan:
             self._fleet.run(review, ride.slot, self._tolerance)
         if self._board.now < _closing_time(ride) and invoke(can_move, self._fleet.plans, ride.slot):

@@ -23,9 +23,7 @@ class Windowed(Method):
     def __init__(self, board: Board, *, default_policy: PolicyName, nearest: bool) -> None:
         """A group takes the `nearest` feasible vehicle, or else the one that earns the best reward."""
         super().__init__(board)
-        settings = board.settings
-        epsilon = DEFAULT_EPSILON if settings.epsilon is None else settings.epsilon
-        self.policy = Policy(settings.policy or default_policy, epsilon, settings.seed)
+        self.policy = Policy(board.settings, default_policy, DEFAULT_EPSILON)
         self.grouping = Grouping(board)
         self._nearest = nearest
 
@@ -38,11 +36,7 @@ class Windowed(Method):
             self._leave(ride)
         else:
             leave_at = hold_until(board.now, request.latest_pickup - board.now, request.window_end)
-            board.at(leave_at, self._expires, ride, ride.opened_at)
-
-    def _expires(self, ride: Ride, opened_at: int) -> None:
-        if ride.open and ride.opened_at == opened_at:
-            self._leave(ride)
+            board.while_open(leave_at, self._leave, ride)
 
     def _group_expires(self, seller: Ride, group: tuple[int, ...]) -> None:
         if seller.open and self.grouping.graph.group_of(seller.slot) == group:
