@@ -55,8 +55,7 @@ class Reassignment:
         for ride in rides:
             board.unplace(ride)
         for ride in rides:
-            # An open one may just have moved with the group of a rider before it.
-            placed = fleet.vehicle_of(ride.slot) != NONE or fleet.run(place, ride.slot) != FAR
+            placed = fleet.run(place, ride.slot) != FAR
             if ride.open:
                 continue  # It was promised nothing, and its method goes on trying.
             self._tell(ride, reason)

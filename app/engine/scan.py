@@ -89,7 +89,9 @@ def bring_forward(plans: Plans, front: int, count: int) -> None:
 
 @kernel
 def place(roads: Roads, plans: Plans, slot: int) -> int:
-    """Give a trip that has no vehicle to the cheapest. Returns the added price; FAR if it fits nowhere."""
+    """Give a trip to the cheapest vehicle, unless it has one. Returns the added price; FAR if none fits."""
+    if plans.trips[slot].vehicle != NONE:
+        return 0
     cost, row, insertion = cheapest_vehicle(roads, plans, slot, FAR, NONE)
     if row != NONE:
         insert_trip(plans, row, slot, insertion)

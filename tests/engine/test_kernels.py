@@ -89,6 +89,17 @@ def test_insertion_equals_exhaustive_search(start, capacity, dwell, shift_end, t
         assert after == (before if best == FAR else best) == case.fleet.route(case.row)["leg"].sum()
 
 
+def test_a_trip_that_has_a_vehicle_is_not_placed_on_a_second():
+    case = Case(0, 4, 0)
+    slot = case.add(Request("", 1, 2, 1, 0, TOWN.seconds(1, 2), 0, 0, 900, 999))
+    case.fleet.run(place, slot)
+    other = case.fleet.add_vehicle("w", 1, 0)
+    case.fleet.set_terms(other, 4, 0, None)
+    case.fleet.plans.vehicles["available"][other] = True
+    assert case.fleet.run(place, slot) == 0
+    assert (case.stops(), len(case.fleet.route(other))) == ([(slot, True), (slot, False)], 0)
+
+
 @given(nodes, st.integers(1, 4), dwells, st.lists(requests(), min_size=3, max_size=3))
 def test_a_group_joins_a_route_in_the_best_of_all_orders(start, capacity, dwell, trips):
     case = Case(start, capacity, dwell)
