@@ -8,6 +8,7 @@ from app.engine.events import (
     StopConfirmed,
     VehicleRegistered,
 )
+from app.engine.kl_ucb import Arm, pull
 from app.engine.settings import METHODS, MethodName, Settings
 from app.roads.network import Network
 from app.roads.snapping import Heading
@@ -18,6 +19,7 @@ def warm_up(network: Network, method: MethodName | None = None) -> None:
     here, there = 0, len(network) - 1
     direct = network.seconds(here, there)
     network.path(here, there)
+    pull((Arm(), Arm()))  # The scene's requests all stay, so it asks no bandit.
     for name in [method] if method else METHODS:
         settings = Settings(method=name, policy="stay", rebalance=True, gamma=4, late_tolerance=0)
         engine = Engine(network, settings)
