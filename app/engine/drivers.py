@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from app.engine.board import Board, Ride
 from app.engine.events import PositionReported, Refusal, StopConfirmed, VehicleRegistered
+from app.engine.headings import likeliest_heading
 from app.engine.methods.base import Method
 from app.engine.model import NEVER, Reason, Status, StopKind, VehicleStatus
 from app.engine.movement import confirm_stop, locate, reposition
@@ -11,13 +12,9 @@ from app.engine.plans import NONE
 from app.engine.reassignment import Reassignment
 from app.engine.routes import position_of, publish
 from app.kernels import invoke
-from app.roads.snapping import Heading
 
 FORGET_SECONDS = 6 * 3600
 """An empty vehicle that is silent for this long has gone offline without saying so."""
-TURN_DOUBT_SECONDS = 10
-"""A fresh report from before the last turn is only a sign of life: it would place that turn too early."""
-AGREEMENT_SECONDS = 4
 
 
 @dataclass(slots=True, eq=False)
@@ -81,13 +78,10 @@ class Drivers:
         at = min(event.at, board.now)
         if at <= driver.located_at:
             return Refusal.STALE_POSITION
-        driver.located_at, was_silent = at, driver.status is VehicleStatus.SILENT
+        driver.located_at = at
         self._hear(driver)
-        vehicle = fleet.plans.vehicles[driver.row]
-        if at < vehicle["turned_at"] and board.now - at <= TURN_DOUBT_SECONDS and not was_silent:
-            return None
-        goal = int(vehicle["goal_node"])
-        node, seconds = self._likeliest(driver.row, goal, event.headings, at)
+        goal = fleet.plans.vehicles["goal_node"].item(driver.row)
+        node, seconds, _ = likeliest_heading(board.network, fleet.plans, driver.row, event.headings, at)
         lateness = fleet.run(locate, driver.row, node, at + seconds)
         if node == goal and seconds == 0 and not len(fleet.route(driver.row)):
             reposition(fleet.plans, driver.row, NONE)
@@ -171,22 +165,6 @@ class Drivers:
         fleet = self._fleet
         driver.located_at = max(driver.located_at, self._board.now - 1)
         fleet.run(confirm_stop, driver.row, invoke(position_of, fleet.plans, driver.row, ride.slot, pickup))
-
-    def _likeliest(self, row: int, goal: int, headings: tuple[Heading, ...], at: int) -> Heading:
-        """A point on a two-way street does not say which way the vehicle faces.
-
-        It faces the way that agrees with the plan, or failing that the way to its goal.
-        """
-        node, departure, *_ = self._fleet.plans.stops.item(row, 0)
-        if len(headings) == 1 or goal == NONE:
-            return min(headings, key=lambda heading: (heading.node != node, heading.seconds))
-        seconds = self._board.network.seconds
-        planned = departure + seconds(node, goal)
-        delays = {
-            heading: at + heading.seconds + seconds(heading.node, goal) - planned for heading in headings
-        }
-        closest = min(headings, key=lambda heading: abs(delays[heading]))
-        return closest if abs(delays[closest]) <= AGREEMENT_SECONDS else min(headings, key=delays.__getitem__)
 
     def _hear(self, driver: Driver) -> None:
         driver.heard_at = self._board.now

@@ -77,7 +77,7 @@ class Fleet:
         self.ids[row], self.rows[vehicle_id] = vehicle_id, row
         plans = self.plans
         plans.vehicles[row], plans.stops[row, 0] = 0, 0
-        for field in ("target", "goal_node", "goal_trip"):
+        for field in ("target", "junction", "goal_node", "goal_trip"):
             plans.vehicles[row][field] = NONE
         anchor = plans.stops[row, 0]
         anchor["node"], anchor["departure"] = node, ready_at

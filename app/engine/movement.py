@@ -5,7 +5,7 @@ its reports, but waits at its next stop until the driver confirms it.
 """
 
 from app.engine.model import NEVER
-from app.engine.plans import DRAFTS, NONE, PATH_NODES, Plans
+from app.engine.plans import DRAFTS, NONE, PATH_NODES, PATH_NODES_BEHIND, Plans
 from app.engine.routes import catch_up, drop_stop, measure_leg, publish, record_visit, schedule
 from app.engine.visits import DROPOFF, PICKUP
 from app.kernels import inline_kernel, kernel
@@ -55,11 +55,7 @@ def _move(roads: Roads, plans: Plans, row: int) -> None:
 def _drive_one_edge(roads: Roads, plans: Plans, row: int) -> None:
     vehicle, anchor, path = plans.vehicles[row], plans.stops[row, 0], plans.paths[row]
     if vehicle.path_at >= vehicle.path_length:
-        whole = plans.scratch
-        length = trace_path(roads, anchor.node, vehicle.goal_node, whole)
-        vehicle.path_at, vehicle.path_length = 0, min(length - 1, PATH_NODES)
-        for k in range(vehicle.path_length):
-            path[k, 0], path[k, 1] = whole[k + 1, 0], whole[k + 1, 1] - whole[k, 1]
+        _extend_path(roads, plans, row)
     node, seconds = path[vehicle.path_at, 0], path[vehicle.path_at, 1]
     anchor.node = plans.nodes[row] = node
     anchor.departure += seconds
@@ -69,6 +65,21 @@ def _drive_one_edge(roads: Roads, plans: Plans, row: int) -> None:
         plans.stops[row, 1].leg -= seconds
     else:
         anchor.slack = max(0, vehicle.shift_end - anchor.departure)
+
+
+@kernel
+def _extend_path(roads: Roads, plans: Plans, row: int) -> None:
+    vehicle, path, whole = plans.vehicles[row], plans.paths[row], plans.scratch
+    if vehicle.path_length == 0:
+        path[0, 0], vehicle.path_length = plans.stops[row, 0].node, 1
+    kept = min(vehicle.path_length, PATH_NODES_BEHIND)
+    for k in range(kept):
+        old = vehicle.path_length - kept + k
+        path[k, 0], path[k, 1] = path[old, 0], path[old, 1]
+    edges = trace_path(roads, plans.stops[row, 0].node, vehicle.goal_node, whole) - 1
+    vehicle.path_at, vehicle.path_length = kept, min(kept + edges, PATH_NODES)
+    for k in range(vehicle.path_length - kept):
+        path[kept + k, 0], path[kept + k, 1] = whole[k + 1, 0], whole[k + 1, 1] - whole[k, 1]
 
 
 @inline_kernel
@@ -106,7 +117,8 @@ def confirm_stop(roads: Roads, plans: Plans, row: int, k: int) -> None:
     _leave_stop(plans, row, k, plans.state[0].now)
     measure_leg(roads, plans, row, 1)
     measure_leg(roads, plans, row, k)
-    plans.vehicles[row].path_length = 0
+    vehicle = plans.vehicles[row]
+    vehicle.path_length, vehicle.junction, vehicle.driven = 0, NONE, False
     publish(plans, row)
 
 
@@ -119,6 +131,8 @@ def locate(roads: Roads, plans: Plans, row: int, node: int, arrival: int) -> int
         arrival = min(arrival, anchor.departure)  # It is dwelling there, not arriving anew.
     if vehicle.goal_node == NONE and node != anchor.node:
         vehicle.changed = True
+    if node != vehicle.junction or arrival <= plans.state[0].now:
+        vehicle.junction = NONE
     anchor.node = plans.nodes[row] = node
     anchor.departure = arrival
     _rejoin_path(plans, row, node)
@@ -134,7 +148,7 @@ def locate(roads: Roads, plans: Plans, row: int, node: int, arrival: int) -> int
 
 @inline_kernel
 def _rejoin_path(plans: Plans, row: int, node: int) -> None:
-    """Keep the path that the driver was given: one traced anew may be another of the same length."""
+    """Most reports are from the remembered path, which then need not be traced again."""
     vehicle = plans.vehicles[row]
     for k in range(vehicle.path_length):
         if plans.paths[row, k, 0] == node:

@@ -14,8 +14,10 @@ NONE = -1
 DRAFTS = 4
 TRIAL, BEST, WITHOUT, PRICED = range(DRAFTS)
 """The first rows are drafts: copies on which a search tries changes without touching a real route."""
-PATH_NODES = 32
+PATH_NODES = 40
 """How much of its path a vehicle remembers before it looks up more."""
+PATH_NODES_BEHIND = 8
+"""How many of those it then keeps: a report comes from behind the anchor."""
 MAX_ORDERED = 20
 """The most stops that are ever put in a new order. Longer routes grow by insertion alone."""
 
@@ -66,7 +68,8 @@ VEHICLE = np.dtype(
         ("driven", np.bool_),  # Since its last visit.
         ("changed", np.bool_),  # Since its last snapshot.
         ("announced", np.int64),  # The departure from its next stop in that snapshot.
-        ("turned_at", np.int64),  # When its goal last changed.
+        ("junction", np.int64),  # Where it was last told to turn, until it is known to have got there.
+        ("junction_at", np.int64),
         ("goal_node", np.int64),
         ("goal_trip", np.int32),
         ("path_at", np.int16),

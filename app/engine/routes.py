@@ -147,8 +147,8 @@ def publish(plans: Plans, row: int) -> None:
     if node != vehicle.goal_node or slot != vehicle.goal_trip:
         if vehicle.driven:
             record_visit(plans, row, TURN, NO_REQUEST)
+            vehicle.junction, vehicle.junction_at = route[0].node, route[0].departure
         vehicle.goal_node, vehicle.goal_trip, vehicle.path_length = node, slot, 0
-        vehicle.turned_at = state.now
     state.edition += 1
     vehicle.edition, vehicle.changed = state.edition, True
     plans.due[row] = NEVER if node == NONE or vehicle.frozen else state.now

@@ -1,6 +1,7 @@
 """From coordinates to the network: the nearest node for a rider, the street ahead for a moving vehicle."""
 
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ class Heading(NamedTuple):
 
     node: int
     seconds: int
+    behind: int | None = None
+    """The node that it comes from; `None` if it is at `node`."""
 
 
 def on_sphere(points: ArrayLike) -> Floats:
@@ -42,7 +45,7 @@ class Snapper:
         return nodes, metres
 
     def headings(self, points: ArrayLike) -> list[tuple[Heading, ...]]:
-        """For each point, where a vehicle there can next turn: one heading for each way along its street."""
+        """For each point, where a vehicle there can next turn: a heading for each way along each street."""
         streets, at = self._streets, on_sphere(points)
         _, samples = streets.samples.query(at, k=range(1, min(NEARBY_SAMPLES, streets.samples.n) + 1))
         pieces = streets.sampled_piece[samples]
@@ -52,14 +55,15 @@ class Snapper:
         on_street = metres <= metres.min(axis=1, keepdims=True) + SAME_STREET_METRES
         ahead = np.rint(streets.seconds_ahead[pieces] - along * streets.seconds[pieces]).astype(int)
         node_metres, nodes = self._nodes.query(at)
-        rows = zip(streets.targets[pieces].tolist(), ahead.tolist(), on_street.tolist(), strict=True)
+        # At a node, its own streets add nothing. A flyover above it does.
+        at_node = node_metres <= AT_NODE_METRES
+        sources, targets = streets.sources[pieces], streets.targets[pieces]
+        on_street &= ~(at_node[:, None] & ((sources == nodes[:, None]) | (targets == nodes[:, None])))
+        fields = np.stack((targets, ahead, sources), axis=-1)
+        rows = zip(nodes.tolist(), at_node.tolist(), fields.tolist(), on_street.tolist(), strict=True)
         return [
-            (Heading(node, 0),)
-            if distance <= AT_NODE_METRES
-            else tuple(
-                {Heading(target, seconds): None for target, seconds, near in zip(*row, strict=True) if near}
-            )
-            for node, distance, row in zip(nodes.tolist(), node_metres.tolist(), rows, strict=True)
+            (*([Heading(node, 0)] if there else []), *dict.fromkeys(map(Heading._make, compress(ways, near))))
+            for node, there, ways, near in rows
         ]
 
     @cached_property
@@ -82,7 +86,7 @@ class _Streets:
         ends = np.roll(self.origins, -1, axis=0)
         ends[last] = on_sphere(graph.points[graph.targets])
         self.spans = ends - self.origins
-        self.targets = graph.targets[edge]
+        self.sources, self.targets = graph.sources[edge], graph.targets[edge]
 
         metres = np.maximum(np.linalg.norm(self.spans, axis=1), 1e-3)
         self.seconds = metres * (graph.seconds / np.bincount(edge, metres))[edge]

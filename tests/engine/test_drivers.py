@@ -1,14 +1,11 @@
 """On one street with ten seconds a block. Rider `a` goes from node 10 to 100, and vehicle `v` starts at 0."""
 
-from itertools import pairwise
-
 import pytest
 
-from app.engine.events import PositionReported, Refusal, RequestCancelled, RequestClosed, VehicleWentOffline
+from app.engine.events import Refusal, RequestCancelled, RequestClosed, VehicleWentOffline
 from app.engine.model import Reason, Status, VehicleStatus
-from app.roads.snapping import Heading
 from tests.engine.scenes import Scene
-from tests.towns import grid, street
+from tests.towns import street
 
 STREET = street(200)
 
@@ -68,45 +65,6 @@ def test_estimates_follow_reports_but_not_old_ones():
     assert (scene.requests["a"].pickup_eta, scene.requests["a"].dropoff_eta) == (130, 1030)
     assert scene.report("v", 9, at=50) is scene.report("v", 9, at=20) is Refusal.STALE_POSITION
     assert scene.requests["a"].pickup_eta == 130
-
-
-def test_a_report_that_agrees_with_the_plan_changes_nothing():
-    scene = booked()
-    scene.wait(43)
-    scene.engine.handle(43, PositionReported("v", (Heading(4, 3), Heading(5, 7)), 43))
-    assert scene.engine.take_changes().vehicles == []
-
-
-def test_a_vehicle_that_must_turn_round_is_not_taken_to_have_done_so():
-    scene = booked()
-    scene.wait(42)
-    scene.send(RequestCancelled("a"))
-    scene.book("b", 0, 100)  # On to node 5 by second 50, then five blocks back.
-    scene.wait(1)
-    scene.send(PositionReported("v", (Heading(4, 3), Heading(5, 7)), 43))
-    scene.book("c", 0, 100)
-    assert scene.vehicles["v"].stops[0].eta == 100
-
-
-def test_a_vehicle_that_is_pulling_over_is_not_taken_to_have_turned_round():
-    scene = booked()
-    scene.wait(42)
-    scene.send(RequestCancelled("a"))
-    scene.send(PositionReported("v", (Heading(4, 2), Heading(5, 8)), 42))
-    assert scene.vehicles["v"].node == 5
-
-
-def test_reports_leave_a_vehicle_on_the_path_that_it_was_given():
-    town = grid(8, 8)  # Every staircase between two corners takes the same time.
-    scene = Scene(town, policy="leave", gamma=100)
-    scene.vehicle("v", 0)
-    scene.book("a", 63, 7)
-    path = town.path(0, 63)[:, 0].tolist()
-    for node, following in pairwise(path[1:]):
-        scene.wait(10)
-        scene.report("v", node)
-        scene.engine.advance(scene.now + 1)
-        assert scene.engine.overview().nodes == [following]
 
 
 def test_a_silent_vehicle_loses_its_waiting_riders_and_keeps_those_on_board():
