@@ -97,62 +97,59 @@ def fill_travel_seconds(roads: Roads, sources: Ints, targets: Ints, seconds: Int
 def trace_path(roads: Roads, source: int, target: int, path: Ints) -> int:
     """Write a shortest path into `path` as rows of (node, seconds since `source`), and return its length.
 
-    Of equally short paths it takes the one that it would also take from any node along the way. So a driver
-    and the engine, who trace at different moments, agree on the streets.
+    Each step depends only on the node and the target. So a driver and the engine, who trace from different
+    places, agree on the streets even where paths tie.
 
-    `path` needs two rows for each node of the network: zero-time edges let the two halves overlap.
+    `path` needs two rows for each node of the network: zero-time edges may lead to a hub and back.
     """
-    path[0, 0], path[0, 1] = source, 0
-    settled, length = 0, 0
-    while settled != length - 1:
-        # Every node before the hub would choose this hub too. The first one after it must be asked anew.
-        middle, length = _trace_through_hub(roads, path, settled, target)
-        settled = middle
-        while settled < length - 1 and path[settled, 1] == path[middle, 1]:
-            settled += 1
-    return length
+    pin(roads, SPARE_ROW, target, ARRIVING)
+    _, total = _last_hub(roads, source)
+    length, node = 0, source
+    while node != target:
+        entry, left = _last_hub(roads, node)
+        if roads.via[entry] >= 0:
+            path[length, 0], path[length, 1] = node, total - left
+            length, node = length + 1, roads.via[entry]
+            continue
+        # This is the hub. Go on until time has passed, or a zero-time edge could lead back to it for ever.
+        seconds = 0
+        while seconds == 0 and node != target:
+            path[length, 0], path[length, 1] = node, total - left
+            length += 1
+            node, seconds = _step_from_hub(roads, roads.entries[entry].hub, node, target)
+    path[length, 0], path[length, 1] = target, total
+    unpin(roads, SPARE_ROW, target, ARRIVING)
+    return length + 1
 
 
 @kernel
-def _trace_through_hub(roads: Roads, path: Ints, start: int, target: int) -> tuple[int, int]:
-    """Continue `path` from its row `start`. Returns the hub's row and the path's new length."""
-    middle, node = start, path[start, 0]
-    hub = _top_hub(roads, node, target)
-    entry = _find(roads, 2 * node + LEAVING, hub)
-    at_hub = path[start, 1] + roads.entries[entry].seconds
-    while roads.via[entry] >= 0:
-        middle, node = middle + 1, roads.via[entry]
-        entry = _find(roads, 2 * node + LEAVING, hub)
-        path[middle, 0], path[middle, 1] = node, at_hub - roads.entries[entry].seconds
-
-    # The second half is found backwards, from the target to the hub.
-    length, node = middle + 1, target
-    entry = _find(roads, 2 * node + ARRIVING, hub)
-    while roads.via[entry] >= 0:
-        path[length, 0], path[length, 1] = node, at_hub + roads.entries[entry].seconds
-        length, node = length + 1, roads.via[entry]
-        entry = _find(roads, 2 * node + ARRIVING, hub)
-    for k in range(1, (length - middle + 1) // 2):
-        for column in range(2):
-            front, back = middle + k, length - k
-            path[front, column], path[back, column] = path[back, column], path[front, column]
-    return middle, length
-
-
-@kernel
-def _top_hub(roads: Roads, source: int, target: int) -> int:
-    """The most important hub on any shortest path. Hubs are numbered by falling importance."""
-    pin(roads, SPARE_ROW, source, LEAVING)
-    label = 2 * target + ARRIVING
-    hub, best = -1, FAR
-    for entry in roads.entries[roads.starts[label] : roads.starts[label + 1]]:
+def _last_hub(roads: Roads, node: int) -> tuple[int, int]:
+    """The node's entry for the farthest hub on a shortest path to the pinned target, and that path's time."""
+    label, found, best = 2 * node + LEAVING, -1, FAR
+    for k in range(roads.starts[label], roads.starts[label + 1]):
+        entry = roads.entries[k]
         if entry.seconds > best:
             break
         through = entry.seconds + roads.pins[SPARE_ROW, entry.hub]
-        if through < best or (through == best and entry.hub < hub):
-            hub, best = entry.hub, through
-    unpin(roads, SPARE_ROW, source, LEAVING)
-    return hub
+        if through < best or (through == best and _is_farther(entry, roads.entries[found])):
+            found, best = k, through
+    return found, best
+
+
+@inline_kernel
+def _is_farther(entry: Records, other: Records) -> bool:
+    """Of two equally far hubs every node picks the same one, however its label is ordered."""
+    return bool(entry.seconds > other.seconds or (entry.seconds == other.seconds and entry.hub < other.hub))
+
+
+@kernel
+def _step_from_hub(roads: Roads, hub: int, node: int, target: int) -> tuple[int, int]:
+    """What follows `node` on the way from `hub` to `target`, and its time from the hub. Labels point back."""
+    following, entry = target, _find(roads, 2 * target + ARRIVING, hub)
+    while roads.via[entry] != node:
+        following = roads.via[entry]
+        entry = _find(roads, 2 * following + ARRIVING, hub)
+    return following, roads.entries[entry].seconds
 
 
 @inline_kernel
