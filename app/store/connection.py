@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import hashlib
 import time
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -81,8 +82,9 @@ class Connection:
 
     async def call(self, *command: object) -> Any:
         try:
-            async with asyncio.timeout(TIMEOUT_SECONDS), self._turns:
-                return await self._client.execute_command(*command)
+            with _cancellable():
+                async with asyncio.timeout(TIMEOUT_SECONDS), self._turns:
+                    return await self._client.execute_command(*command)
         except NoScriptError:
             raise
         except FAILURES as error:
@@ -102,6 +104,25 @@ class Connection:
             self._complained_at = time.monotonic()
             log.warning("store_unavailable", cause=f"{type(error).__name__}: {error}")
         return StoreUnavailableError(str(error) or "it does not answer")
+
+
+@contextlib.contextmanager
+def _cancellable() -> Iterator[None]:
+    """Raises a cancellation that the block swallowed.
+
+    A cluster client writes under `asyncio.wait_for`, which before Python 3.12 drops one that comes just as
+    the write ends. A loop of calls would then never stop.
+    """
+    task = asyncio.current_task()
+    assert task
+    before = task.cancelling()
+    try:
+        yield
+    except Exception:
+        if task.cancelling() <= before:
+            raise
+    if task.cancelling() > before:
+        raise asyncio.CancelledError
 
 
 @cache

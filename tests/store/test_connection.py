@@ -6,8 +6,9 @@ import shutil
 
 import pytest
 
+from app.store.connection import Connection
 from tests.rig import Rig, eventually, ride
-from tests.servers import RedisServer
+from tests.servers import RedisServer, redis_cluster
 
 
 class LossyProxy:
@@ -109,3 +110,20 @@ async def test_a_store_that_comes_back_empty_is_reopened_and_readers_are_told(ri
     request = await api.until_request(await eventually(lambda: accepted(api)), status="rejected")
     assert request["created_at"][:19] >= before[:19]
     assert await api.metric("requests_total") == 1
+
+
+async def test_a_call_to_a_cluster_can_be_cancelled_at_any_moment(tmp_path):
+    """A loop that missed its cancellation would keep its process from ever stopping."""
+    with redis_cluster(tmp_path) as nodes:
+        connection = await Connection.open(nodes[0].url)
+        cancelled = []
+        for turns in range(1, 20):
+            await connection.call("GET", "warm")  # A cancelled call takes its connection with it.
+            call = asyncio.create_task(connection.call("BLPOP", "{warm}empty", 0.2))
+            for _ in range(turns):
+                await asyncio.sleep(0)
+            if call.cancel():
+                await asyncio.wait([call])
+                cancelled.append(call.cancelled())
+        await connection.close()
+    assert set(cancelled) == {True}
