@@ -4,10 +4,18 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from app.engine.warm_up import warm_up
+from tests.towns import grid
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_xdist_setupnodes():
+    """Compiles once, before the workers start: otherwise each would, while its tests' clocks run."""
+    warm_up(grid(3, 3))
 
 
 @pytest.fixture(scope="session")
