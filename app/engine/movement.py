@@ -148,7 +148,7 @@ def locate(roads: Roads, plans: Plans, row: int, node: int, arrival: int) -> int
 
 @inline_kernel
 def _rejoin_path(plans: Plans, row: int, node: int) -> None:
-    """Most reports are from the remembered path, which then need not be traced again."""
+    """Keep the remembered path if the node is on it: the next report is read against its streets."""
     vehicle = plans.vehicles[row]
     for k in range(vehicle.path_length):
         if plans.paths[row, k, 0] == node:

@@ -49,6 +49,8 @@ def test_a_vehicle_that_must_turn_round_is_not_taken_to_have_done_so():
     scene.book("b", 0, 100)  # On to node 5 by second 50, then five blocks back.
     scene.wait(1)
     assert seen(scene, 4, 5, 0.3) == 5
+    scene.book("c", 0, 100)
+    assert scene.vehicles["v"].stops[0].eta == 100
     scene.wait(10)
     assert seen(scene, 4, 5, 0.7) == 4
 
@@ -78,7 +80,7 @@ def test_a_driver_who_drives_past_the_junction_is_followed():
     for second in range(51, 75):
         node = seen(scene, second // 10, second // 10 + 1, second % 10 / 10)
         scene.wait(1)
-    assert node in (7, 8)
+    assert node == 7
 
 
 def test_reports_leave_a_vehicle_on_the_path_that_it_was_given():
